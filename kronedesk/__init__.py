@@ -1,0 +1,3 @@
+"""The application: command line, daily job, HTTP service and demo, over the three libraries."""
+
+__all__: list[str] = []

@@ -1,0 +1,158 @@
+"""Options and output that all commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from datetime import date, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from kronedesk.home import Home
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def command_group(summary: str) -> typer.Typer:
+    # Plain help, because Rich alone takes a third of the time that `--help` is allowed.
+    return typer.Typer(
+        help=summary,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+
+
+def example(*commands: str) -> str:
+    """A command's `epilog`. The backspace keeps the lines from being wrapped."""
+    return "\b\nExample:\n" + "\n".join(f"  {command}" for command in commands)
+
+
+def _usage_checked(parser_name: str) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        from refrates.base import clock
+        from refrates.base.errors import InputError
+
+        try:
+            return getattr(clock, parser_name)(text)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parse
+
+
+def date_option(flag: str, description: str) -> Any:
+    """For `Annotated[date, ...]` or `Annotated[date | None, ...]`."""
+    return typer.Option(flag, parser=_usage_checked("parse_day"), metavar="DATE", help=description)
+
+
+def _output_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".csv", ".xlsx", ".json", ".parquet"):
+        raise typer.BadParameter("The file must end in .csv, .xlsx, .json or .parquet.")
+    return Path(text)
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the table.")]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        parser=_output_path,
+        metavar="FILE",
+        help="Write the table to a .csv, .xlsx, .json or .parquet file.",
+    ),
+]
+DateOption = Annotated[date | None, date_option("--date", "The date, as YYYY-MM-DD.")]
+FromOption = Annotated[date | None, date_option("--from", "The first date.")]
+ToOption = Annotated[date | None, date_option("--to", "The last date.")]
+NowOption = Annotated[
+    datetime | None,
+    typer.Option(
+        "--now",
+        parser=_usage_checked("parse_instant"),
+        metavar="TIME",
+        help="Act as if it were this ISO time; Copenhagen time unless it has an offset.",
+    ),
+]
+
+
+def default_home() -> "Home":
+    from kronedesk.home import Home
+
+    return Home.default()
+
+
+def show(frame: "pd.DataFrame", style: Format, output: Path | None) -> None:
+    """Print a command's table, or write it to the file asked for."""
+    from kronedesk.cli.printing import print_table
+
+    print_table(frame, style, output)
+
+
+def _read_flags(
+    mapping: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map",
+            metavar="COLUMN=SOURCE",
+            help="Take a column from this heading or position (from 1). Repeat it, or use commas.",
+        ),
+    ] = None,
+    no_header: Annotated[
+        bool, typer.Option("--no-header", help="The file has no headings; --map gives positions.")
+    ] = False,
+    decimal: Annotated[
+        str | None, typer.Option("--decimal", metavar="point|comma", help="The decimal mark.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option("--date-order", metavar="dmy|mdy", help="How to read 03/04/2024.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option("--encoding", metavar="NAME", help="The text encoding.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet to read.")
+    ] = None,
+) -> Any:
+    from refrates.base.reading.options import parse_mapping
+
+    return default_home().settings.files.options(
+        columns=parse_mapping(mapping or []),
+        header=not no_header,
+        decimal=decimal,
+        date_order=date_order,
+        encoding=encoding,
+        sheet=sheet,
+    )
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading files, gathered into its `options` parameter.
+
+    Put it below `@app.command`, and declare the parameter as `*, options: "ReadOptions"`.
+    """
+    flags = inspect.signature(_read_flags).parameters
+    own = inspect.signature(command).parameters
+    parameters = [parameter for name, parameter in own.items() if name != "options"]
+    parameters += [flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags.values()]
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        options = _read_flags(**{name: arguments.pop(name) for name in flags})
+        command(**arguments, options=options)
+
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {p.name: p.annotation for p in parameters}
+    del with_options.__wrapped__
+    return with_options

@@ -1,0 +1,86 @@
+"""The `kronedesk` program: its commands, and how failures become exit statuses."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from kronedesk.cli import curves, daily, home, rates, settlement
+from kronedesk.cli.common import command_group, example
+
+app = command_group("Fixings, discount curves and settlement stress tests for the Danish krone.")
+app.add_typer(home.app)
+app.add_typer(daily.app)
+app.add_typer(rates.app, name="rates")
+app.add_typer(curves.app, name="curves")
+app.add_typer(settlement.app, name="settlement")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(version("kronedesk"))
+        raise typer.Exit
+
+
+@app.callback(epilog=example("kronedesk demo"))
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _reporting(command: TyperCommand) -> None:
+    """Make the command print its notices, and turn its expected failures into exit statuses."""
+    work = command.callback
+    assert work is not None
+
+    def reported(**arguments: Any) -> None:
+        from kronedesk.cli.printing import printable
+        from refrates.base.errors import InputError, KronedeskError
+        from refrates.base.notices import listening
+
+        def tell(level: str, text: object) -> None:
+            print(f"{level}: {printable(str(text))}", file=sys.stderr)
+
+        try:
+            with listening(lambda notice: tell(notice.level, notice.text)):
+                work(**arguments)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            raise
+        except (KronedeskError, OSError, MemoryError) as error:
+            tell("error", str(error) or "There is not enough memory.")
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+    command.callback = reported
+
+
+def commands(group: Any, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], TyperCommand]:
+    """Every command below a group, by the words that call it."""
+    if not hasattr(group, "commands"):
+        return {path: group}
+    return {
+        words: command
+        for name, member in group.commands.items()
+        for words, command in commands(member, (*path, name)).items()
+    }
+
+
+def run(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Windows gives a pipe its legacy code page, which lacks most letters.
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
+    program = typer.main.get_command(app)
+    for command in commands(program).values():
+        _reporting(command)
+    program(args=arguments, prog_name="kronedesk")

@@ -1,0 +1,42 @@
+"""Tables on standard output; notices and captions on standard error."""
+
+import re
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from kronedesk.display import shown_columns
+from refrates.base.export import to_csv, to_json, write_table
+
+
+def print_table(frame: pd.DataFrame, style: str, output: Path | None) -> None:
+    note = frame.attrs.get("note")
+    if output is not None:
+        write_table(frame, output)
+        print(f"Wrote {len(frame):,} rows to {output}.", file=sys.stderr)
+    elif style == "csv":
+        sys.stdout.write(to_csv(frame))
+    elif style == "json":
+        print(to_json(frame))
+    else:
+        print(aligned(frame))
+    if note:
+        sys.stdout.flush()
+        print(printable(note), file=sys.stderr)
+
+
+def aligned(frame: pd.DataFrame) -> str:
+    """The table in plain columns. Nothing is cut to fit the screen, least of all a digit."""
+    columns = []
+    for column in shown_columns(frame):
+        cells = [printable(cell).replace("\n", " ") for cell in (column.name, *column.cells)]
+        width = max(map(len, cells))
+        cells.insert(1, "-" * min(width, 60))
+        columns.append([c.rjust(width) if column.is_numeric else c.ljust(width) for c in cells])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a file's text could steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

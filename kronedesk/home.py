@@ -1,0 +1,92 @@
+"""The home folder, which holds everything that an installation stores."""
+
+import os
+import threading
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kronedesk.settings import Settings, read_settings
+from refrates.base.calendars import Calendars
+from refrates.base.errors import StoreError
+
+if TYPE_CHECKING:
+    from refrates.base.database import Store
+
+SETTINGS_FILE = "kronedesk.toml"
+DATABASE_FILE = "kronedesk.db"
+
+
+class Home:
+    """Settings, database, inbox, outbox and Parquet files. Nothing is made until `store` is used."""
+
+    def __init__(self, folder: str | os.PathLike[str], settings: Settings | None = None) -> None:
+        self.folder = Path(folder).expanduser().absolute()
+        self.inbox = self.folder / "inbox"
+        self.outbox = self.folder / "outbox"
+        self._store: Store | None = None
+        self._opening = threading.Lock()
+        if settings is not None:
+            self.settings = settings
+
+    @classmethod
+    def default(cls) -> "Home":
+        """`KRONEDESK_HOME`, else the user's data directory."""
+        from platformdirs import user_data_path
+
+        return cls(os.environ.get("KRONEDESK_HOME") or user_data_path("kronedesk", appauthor=False))
+
+    @cached_property
+    def settings(self) -> Settings:
+        return read_settings(self.folder / SETTINGS_FILE)
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(self.settings.closing_days.model_dump())
+
+    @property
+    def store(self) -> "Store":
+        """The open store, created or migrated first if need be."""
+        with self._opening:
+            if self._store is None:
+                self._store = self._open()
+            return self._store
+
+    def close(self) -> None:
+        with self._opening:
+            if self._store is not None:
+                self._store.close()
+            self._store = None
+
+    def connect(self) -> "Store":
+        """The store as it is, with no look at its schema."""
+        from sqlalchemy import URL
+
+        from refrates.base.database import Store
+
+        sqlite = URL.create("sqlite", database=str(self.folder / DATABASE_FILE))
+        self._make(self.folder)
+        return Store(
+            self.settings.database_url or sqlite,
+            self.folder,
+            lock_seconds=self.settings.lock_seconds,
+        )
+
+    def _open(self) -> "Store":
+        from kronedesk.migrations import bring_up_to_date
+
+        store = self.connect()
+        try:
+            bring_up_to_date(store)
+            self._make(self.inbox)
+        except BaseException:
+            store.close()
+            raise
+        return store
+
+    @staticmethod
+    def _make(folder: Path) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoreError(f"The folder {folder} cannot be made: {error.strerror}.") from error

@@ -1,0 +1,1 @@
+"""What users ask of a home, as functions that the command line and the service both call."""

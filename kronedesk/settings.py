@@ -1,0 +1,81 @@
+"""The settings of a home: `kronedesk.toml`, overridden by `KRONEDESK_…` environment variables."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+
+from curves.settings import CurvesSettings
+from refrates.base.errors import InputError
+from refrates.base.models import Section, parse_toml, validate
+from refrates.base.reading.options import Dialect, NamedLayout, ReadOptions
+from refrates.settings import RatesSettings
+from settlement.settings import SettlementSettings
+
+
+class ClosingDays(Section):
+    copenhagen: tuple[date, ...] = Field((), description="Further Danish closing days.")
+    target: tuple[date, ...] = Field((), description="Further TARGET closing days.")
+    us: tuple[date, ...] = Field((), description="Further US closing days.")
+
+
+class FilesSettings(Dialect):
+    layouts: tuple[NamedLayout, ...] = Field(
+        (), description="Column mappings for files in other layouts, chosen by file name."
+    )
+
+    def options(self, **given: Any) -> ReadOptions:
+        """These settings, with what the user gave for one reading on top."""
+        defaults = self.model_dump(include=set(Dialect.model_fields))
+        content = {"layouts": self.layouts, "defaults": defaults, **given}
+        return validate(ReadOptions, content, "The file options")
+
+
+class ServiceSettings(Section):
+    public_fixings: bool = Field(
+        False, description="Let anyone who can reach the service read published fixings."
+    )
+    require_tokens: bool = Field(
+        False,
+        description="Ask for tokens on loopback too. Set it behind a reverse proxy, or on a "
+        "machine with other users. Any other address always needs them.",
+    )
+    max_upload_mb: int = Field(50, ge=1, le=500, description="The largest request accepted.")
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="KRONEDESK_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True
+    )
+
+    database_url: str | None = Field(
+        None,
+        description="PostgreSQL, in place of SQLite in the home folder.",
+        examples=["postgresql://kronedesk@localhost/kronedesk"],
+    )
+    lock_seconds: float = Field(
+        30, gt=0, le=3600, description="How long to wait for another program's write to end."
+    )
+    closing_days: ClosingDays = Field(default_factory=ClosingDays)
+    files: FilesSettings = Field(default_factory=FilesSettings)
+    rates: RatesSettings = Field(default_factory=RatesSettings)
+    curves: CurvesSettings = Field(default_factory=CurvesSettings)
+    settlement: SettlementSettings = Field(default_factory=SettlementSettings)
+    service: ServiceSettings = Field(default_factory=ServiceSettings)
+
+    @classmethod
+    def settings_customise_sources(cls, settings_cls: Any, *_: Any, **sources: Any) -> Any:
+        return sources["env_settings"], sources["init_settings"]
+
+
+def read_settings(path: Path) -> Settings:
+    content = parse_toml(path)[1] if path.exists() else {}
+    # pydantic-settings would take such a key as an instruction to itself.
+    if reserved := [key for key in content if key.startswith("_")]:
+        raise InputError(f"{path}: {reserved[0]} is not a known key.")
+    try:
+        return validate(Settings, content, f"The settings ({path} and KRONEDESK_… variables)")
+    except SettingsError as error:
+        raise InputError(f"A KRONEDESK_… variable is wrong: {error}.") from None

@@ -1,0 +1,1 @@
+"""What the three libraries share: calendars, table reading and writing, the store, errors."""
