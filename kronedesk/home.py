@@ -18,7 +18,7 @@ DATABASE_FILE = "kronedesk.db"
 
 
 class Home:
-    """Settings, database, inbox, outbox and Parquet files. Nothing is made until `store` is used."""
+    """Settings, database, inbox, outbox and Parquet files, made when `store` is first used."""
 
     def __init__(self, folder: str | os.PathLike[str], settings: Settings | None = None) -> None:
         self.folder = Path(folder).expanduser().absolute()

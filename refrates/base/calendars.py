@@ -73,7 +73,8 @@ class Calendar:
 
     def between(self, first: date, last: date) -> Dates:
         """The banking days from `first` to `last`, both included."""
-        days = np.arange(as_dates(first), as_dates(last) + 1)
+        start, end = as_dates([first, last])
+        days = np.arange(start, end + 1)
         return days[np.is_busday(days, busdaycal=self.busdays)]
 
     def joint(self, other: "Calendar") -> "Calendar":

@@ -7,6 +7,7 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
@@ -61,7 +62,8 @@ def _likely_delimiters(data: bytes) -> list[str]:
         for mark in present:
             votes[mark] += min(unquoted.count(mark), 3) * 4 if mark == present[0] else 0
         # Words in columns, as in ORE's files; they count for less than any delimiter does.
-        votes[" "] += 0 if present else min(len(unquoted.split()) - 1, 2) if unquoted else 0
+        if not present and " " in unquoted:
+            votes[" "] += min(len(unquoted.split()) - 1, 2)
     return sorted(votes, key=lambda mark: (-votes[mark], f"{_DELIMITERS} ".index(mark))) or [","]
 
 
@@ -135,4 +137,5 @@ class DelimitedGrid(Grid):
         if table.num_rows != lines:
             return None
         rows = np.arange(first_row, first_row + lines)
-        return Body(rows, [Cells.of(table[str(position)]) for position in positions])
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            return Body(rows, list(pool.map(Cells.of, (table[str(p)] for p in positions))))

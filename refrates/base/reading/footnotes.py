@@ -3,8 +3,6 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from refrates.base.reading.grid import Cells
 from refrates.base.reading.layout import Column, Date, Number, Time
 
@@ -36,7 +34,7 @@ def _is_note(columns: Sequence[Column], cells: Sequence[Cells], row: int) -> boo
     ):
         # A row numbered #17 that was cut short is still a row.
         return not re.match(r"#\d", first)
-    if numeric or any(np.any(texts.codes[:row] == texts.codes[row]) for *_, texts in filled):
+    if numeric or any(texts.repeats(row) for *_, texts in filled):
         return False
     words = " ".join(text for _, text, _ in filled).split()
     if len(filled) == 1:

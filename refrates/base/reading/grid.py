@@ -16,13 +16,16 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from refrates.base.reading import limits
+from refrates.base.reading.parsing import is_empty, made_of
 
 Row = tuple[int, list[str]]
 
 # A typed cell's decimal point is beyond doubt. This exponent marks it, and changes no value.
 EXACT = "e0"
 _SPACE = " \t\n\r\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\ufeff\u3000"
+_VISIBLE = bytes(range(ord("!"), ord("~") + 1))
 _BATCH_ROWS = 100_000
+_SAMPLE = 10_000
 
 
 def text_of(value: Any) -> str:
@@ -45,28 +48,48 @@ def as_written(text: str) -> str:
     return re.sub(rf"^(-?\d+\.\d+){EXACT}(%?)$", r"\1\2", text)
 
 
+def distinct(column: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.int32]]:
+    """A column's values, mostly without repeats, and each row's index into them."""
+    # Looking for repeats among ids and amounts would cost more than it saves.
+    is_encoded = pa.types.is_dictionary(column.type)
+    if not is_encoded and len(pc.unique(column[:_SAMPLE])) > 0.5 * _SAMPLE:
+        return column.combine_chunks(), np.arange(len(column), dtype=np.int32)
+    encoded = pc.dictionary_encode(column).combine_chunks()
+    values, codes = encoded.dictionary, encoded.indices.cast(pa.int32())
+    if codes.null_count:
+        codes = codes.fill_null(len(values))
+        values = pa.concat_arrays([values, pa.nulls(1, values.type)])
+    return values, codes.to_numpy()
+
+
 @dataclass(frozen=True)
 class Cells:
-    """One column. Each distinct text is held, and parsed, once."""
+    """One column, as texts and each row's index into them. A repeated text is parsed once."""
 
     texts: pa.Array
     codes: NDArray[np.int32]
 
     @classmethod
     def of(cls, column: pa.ChunkedArray) -> "Cells":
-        encoded = pc.dictionary_encode(column.cast(pa.large_string()).combine_chunks())
-        return cls.trimmed(encoded.dictionary, encoded.indices.to_numpy())
+        return cls.trimmed(*distinct(column))
 
     @classmethod
     def trimmed(cls, texts: pa.Array, codes: NDArray[np.int32]) -> "Cells":
-        return cls(pc.utf8_trim(texts, _SPACE), codes)
+        texts = texts.cast(pa.large_string())
+        return cls(texts if made_of(texts, _VISIBLE) else pc.utf8_trim(texts, _SPACE), codes)
 
     @classmethod
     def blank(cls, length: int) -> "Cells":
         return cls(pa.array([""], pa.large_string()), np.zeros(length, np.int32))
 
     def filled(self) -> NDArray[np.bool_]:
-        return (pc.binary_length(self.texts).to_numpy() > 0)[self.codes]
+        empty = is_empty(self.texts)
+        return ~empty[self.codes] if empty.any() else np.ones(len(self.codes), bool)
+
+    def repeats(self, index: int) -> bool:
+        """Whether a row above this one has the same text."""
+        same = pc.equal(self.texts, self.texts[int(self.codes[index])])
+        return bool(same.to_numpy(zero_copy_only=False)[self.codes[:index]].any())
 
     def select(self, rows: NDArray[np.bool_]) -> "Cells":
         """These rows alone, forgetting the texts that only the others had."""

@@ -9,11 +9,20 @@ import pyarrow.compute as pc
 
 from refrates.base.reading.grid import EXACT, Cells
 from refrates.base.reading.layout import Number, Rate
-from refrates.base.reading.parsing import Mask, Reading, is_placeholder, matching
+from refrates.base.reading.parsing import (
+    Mask,
+    Reading,
+    is_empty,
+    is_placeholder,
+    made_of,
+    matching,
+    shows_decimal_point,
+)
 
 Mark = Literal["point", "comma"]
 
 _OTHER: dict[Mark, Mark] = {"point": "comma", "comma": "point"}
+_WHOLE = b"-0123456789"
 _CURRENCY = r"(?i:dkk|kr\.?)"
 _TIDYING = (
     ("[\u2212\u2013\u2012\u2010\u2011]", "-"),
@@ -35,15 +44,26 @@ def _pattern(decimal: str, thousands: str) -> str:
 _VALID: dict[Mark, str] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
+def _plain_numbers(texts: pa.Array) -> np.ndarray | None:
+    """The values, if all are written as programs write them and the point is beyond doubt."""
+    if not made_of(texts, _WHOLE + b"." * shows_decimal_point(texts)):
+        return None
+    try:
+        return texts.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+
+
 class NumberColumn:
     def __init__(self, cells: Cells, kind: Number, power_of_ten: int = 0) -> None:
         self._kind = kind
-        self._counts = np.bincount(cells.codes, minlength=len(cells.texts))
-        self._missing = is_placeholder(cells.texts)
+        self._codes = cells.codes
         self._texts = cells.texts
         self._percent = np.zeros(len(cells.texts), bool)
-        self._plain = bool((matching(cells.texts, r"^-?\d+$") | self._missing).all())
-        if not self._plain and matching(cells.texts, r"[^\d.,e-]|\d-$").any():
+        self._plain = _plain_numbers(cells.texts)
+        plain = self._plain is not None
+        self._missing = is_empty(cells.texts) if plain else is_placeholder(cells.texts)
+        if not plain and matching(cells.texts, r"[^\d.,e-]|\d-$").any():
             self._percent = matching(cells.texts, r"%\)?$")
             for pattern, replacement in _TIDYING:
                 self._texts = pc.replace_substring_regex(self._texts, pattern, replacement)
@@ -53,39 +73,43 @@ class NumberColumn:
         else:
             self._power = power_of_ten if kind.decimals == 2 else max(power_of_ten, 0)
 
-    def _matching(self, pattern: str) -> Mask:
-        return np.zeros(len(self._texts), bool) if self._plain else matching(self._texts, pattern)
-
     @cached_property
     def _typed(self) -> Mask:
-        return self._matching(rf"^-?\d+\.\d+{EXACT}$")
+        return matching(self._texts, rf"^-?\d+\.\d+{EXACT}$")
 
     @cached_property
     def _valid(self) -> dict[Mark, Mask]:
-        if self._plain:
+        if self._plain is not None:
             return dict.fromkeys(_VALID, ~self._missing)
-        return {mark: self._matching(pattern) | self._typed for mark, pattern in _VALID.items()}
+        return {
+            mark: matching(self._texts, pattern) | self._typed for mark, pattern in _VALID.items()
+        }
 
     @cached_property
     def _either(self) -> dict[Mark, Mask]:
         """Texts such as 1.234 and 1,234, which have two readings, by the mark they hold."""
         return {
-            "point": self._matching(r"^[+-]?[1-9]\d{0,2}\.\d{3}$"),
-            "comma": self._matching(r"^[+-]?[1-9]\d{0,2},\d{3}$"),
+            "point": matching(self._texts, r"^[+-]?[1-9]\d{0,2}\.\d{3}$"),
+            "comma": matching(self._texts, r"^[+-]?[1-9]\d{0,2},\d{3}$"),
         }
 
     @cached_property
     def evidence(self) -> Mark | None:
         """The decimal mark that most of the column's telling cells have."""
+        if self._plain is not None:
+            return None if made_of(self._texts, _WHOLE) else "point"
+        counts = np.bincount(self._codes, minlength=len(self._texts))
         votes = {}
         for mark, other in _OTHER.items():
             telling = self._valid[mark] & ~self._valid[other]
             if isinstance(self._kind, Rate):
                 telling = telling | self._either[mark]
-            votes[mark] = self._counts[telling].sum()
+            votes[mark] = counts[telling].sum()
         return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
 
     def _by_plain_sense(self, delimiter: str | None) -> Mark | None:
+        if self._plain is not None:
+            return "point"
         held = [mark for mark, texts in self._either.items() if texts.any()]
         if len(held) != 1:
             return None if held else "point"
@@ -126,12 +150,12 @@ class NumberColumn:
         return Reading(values + 0.0, self._missing, faults)
 
     def _values(self, mark: Mark, valid: Mask) -> np.ndarray:
-        texts = self._texts
-        if not self._plain:
+        texts, values = self._texts, self._plain
+        if values is None:
             bare = pc.replace_substring(texts, "." if mark == "comma" else ",", "")
             bare = pc.replace_substring(pc.replace_substring(bare, " ", ""), ",", ".")
             texts = pc.if_else(self._typed, texts, bare)
-        values = pc.if_else(valid, texts, pa.scalar("0", texts.type)).cast(pa.float64()).to_numpy()
+            values = pc.if_else(valid, texts, "0").cast(pa.float64()).to_numpy()
         if self._power:
             # Through the decimal digits, since a product of floats may miss the decimal meant.
             scaled = [float(f"{value * 10.0**self._power:.15g}") for value in values.tolist()]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from fnmatch import fnmatch
 from pathlib import PureWindowsPath
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, PositiveInt
 
@@ -48,7 +48,7 @@ class ReadOptions(FileOptions):
     def for_file(self, name: str) -> FileOptions:
         base_name = PureWindowsPath(name).name.lower()
         matching = [layout for layout in self.layouts if fnmatch(base_name, layout.match.lower())]
-        merged = {}
+        merged: dict[str, Any] = {}
         for level in (self.defaults, *matching[:1], self):
             merged |= level.model_dump(include=set(FileOptions.model_fields), exclude_defaults=True)
         return FileOptions(**merged)

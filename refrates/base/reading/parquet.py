@@ -11,7 +11,8 @@ import pyarrow.parquet as pq
 
 from refrates.base.errors import InputError
 from refrates.base.reading import limits
-from refrates.base.reading.grid import EXACT, Body, Cells, Grid, Row
+from refrates.base.reading.grid import EXACT, Body, Cells, Grid, Row, distinct
+from refrates.base.reading.parsing import shows_decimal_point
 from refrates.base.sources import Upload
 
 
@@ -67,16 +68,13 @@ class ParquetGrid(Grid):
             column.validate(full=True)
             if len(column) != self._length:
                 raise ValueError(f"column {name} is incomplete")
-            encoded = pc.dictionary_encode(column).combine_chunks()
-            texts = _as_text(encoded.dictionary).fill_null("")
-            codes = encoded.indices.cast(pa.int32()).fill_null(len(texts)).to_numpy()
-            return Cells.trimmed(pa.concat_arrays([texts, Cells.blank(0).texts]), codes)
+            values, codes = distinct(column)
+            return Cells.trimmed(_as_text(values).fill_null(""), codes)
 
 
 def _as_text(values: pa.Array) -> pa.Array:
     texts = values.cast(pa.large_string())
-    if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
-        texts = pc.replace_substring_regex(texts, r"^nan$", "")
-        texts = pc.replace_substring_regex(texts, r"\.0+$", "")
+    is_number = pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)
+    if is_number and not shows_decimal_point(texts):
         texts = pc.replace_substring_regex(texts, r"(\.\d+)$", rf"\1{EXACT}")
     return texts

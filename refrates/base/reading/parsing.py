@@ -25,6 +25,17 @@ def matching(texts: pa.Array, pattern: str) -> Mask:
     return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
 
 
+def made_of(texts: pa.Array, characters: bytes) -> bool:
+    """Whether the texts hold no other characters. It is many times quicker than a pattern."""
+    content = texts.buffers()[2]
+    return content is None or not content.to_pybytes().translate(None, characters)
+
+
+def shows_decimal_point(texts: pa.Array) -> bool:
+    """Whether one of the first texts is a number whose point cannot separate thousands."""
+    return bool(matching(texts[:1000].fill_null(""), r"^-?\d+\.(\d\d?|\d{4,})$").any())
+
+
 def is_empty(texts: pa.Array) -> Mask:
     return pc.binary_length(texts).to_numpy() == 0
 
@@ -35,7 +46,9 @@ def is_placeholder(texts: pa.Array) -> Mask:
     return pc.is_in(texts, marks.cast(texts.type)).to_numpy(zero_copy_only=False)
 
 
-def parse_each(texts: pa.Array, parse: Callable[[str], Any], missing: Mask) -> tuple[list, Mask]:
+def parse_each(
+    texts: pa.Array, parse: Callable[[str], Any], missing: Mask
+) -> tuple[list[Any], Mask]:
     """The value of each text, None where it is missing or bad, and which ones are bad.
 
     After many bad texts the rest go unread: the file is refused anyway.

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from refrates.base.errors import InputError
@@ -91,7 +92,7 @@ class Table:
                     self.reject(faulty[cells.codes], column.name, expected)
             if column.required and not column.blank and reading.missing.any():
                 self.reject(reading.missing[cells.codes], column.name, "a value")
-            series[column.name] = _distinct_values(column, reading).take(cells.codes)
+            series[column.name] = _spread(_distinct_values(column, reading), cells.codes)
         self.frame = pd.DataFrame(series, copy=False)
 
     def _borrow_from_timestamps(self, layout: Layout) -> dict[str, Reading]:
@@ -150,6 +151,17 @@ def _read_plainly(column: Column, cells: Cells) -> Reading:
             return words.read_parsed(cells, column.cell)
         case _:
             return words.read_text(cells)
+
+
+def _spread(values: Any, codes: NDArray[np.int32]) -> Any:
+    """Each row's value."""
+    if isinstance(values, pd.arrays.NumpyExtensionArray):
+        return values.to_numpy()[codes]
+    if isinstance(values, pd.arrays.ArrowStringArray):
+        texts = pa.array(values)
+        spread = pa.repeat(texts[0], len(codes)) if len(texts) == 1 else texts.take(codes)
+        return pd.array(spread, dtype="str")
+    return values.take(codes)
 
 
 def _distinct_values(column: Column, reading: Reading) -> Any:

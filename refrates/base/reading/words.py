@@ -1,5 +1,6 @@
 """Text, flags and choices."""
 
+import string
 import unicodedata
 from collections.abc import Mapping
 from typing import Any
@@ -13,9 +14,10 @@ from refrates.base.reading import limits
 from refrates.base.reading.grid import EXACT, Cells, as_written
 from refrates.base.reading.headings import key
 from refrates.base.reading.layout import Choice, Parsed
-from refrates.base.reading.parsing import Reading, is_empty, matching, parse_each
+from refrates.base.reading.parsing import Reading, is_empty, made_of, matching, parse_each
 from refrates.base.reading.survey import ERROR_CELL, UNCALCULATED_CELL
 
+_SIMPLE = (string.ascii_letters + string.digits + " -_/:").encode()
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "ja", "j", "true", "t", "sand", "1", "1.0"), True),
     **dict.fromkeys(("no", "n", "nej", "false", "f", "falsk", "0", "0.0"), False),
@@ -24,9 +26,10 @@ _FLAGS = {
 
 def read_text(cells: Cells) -> Reading:
     texts = cells.texts
-    bad = pc.utf8_length(texts).to_numpy() > limits.TEXT_LENGTH
-    faults = [(bad, f"at most {limits.TEXT_LENGTH} characters")]
-    if matching(texts, r"[^ -~]|^['#]|\.\d+e").any():
+    is_simple = made_of(texts, _SIMPLE)
+    lengths = (pc.binary_length if is_simple else pc.utf8_length)(texts).to_numpy()
+    faults = [(lengths > limits.TEXT_LENGTH, f"at most {limits.TEXT_LENGTH} characters")]
+    if not is_simple:
         faults += [
             (matching(texts, r"\p{Cc}"), "text on one line, with no control characters"),
             (matching(texts, f"^({ERROR_CELL}|{UNCALCULATED_CELL})$"), "a calculated value"),
