@@ -44,6 +44,8 @@ class Rate(Number):
 
     minimum: float = -100
     maximum: float = 100
+    # Off for a column in which values as small as 0.05 are usual.
+    warn_fractions: bool = True
 
 
 @dataclass(frozen=True)

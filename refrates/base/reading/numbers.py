@@ -164,7 +164,7 @@ class NumberColumn:
 
     def looks_like_fractions(self, reading: Reading) -> bool:
         """Whether rates were probably written as 0.0158 for 1.58%."""
-        if not isinstance(self._kind, Rate) or self._percent.any():
+        if not (isinstance(self._kind, Rate) and self._kind.warn_fractions) or self._percent.any():
             return False
         return bool(0 < np.abs(reading.values).max(initial=0) < 0.08)
 

@@ -25,7 +25,7 @@ from refrates.base.reading.layout import (
 )
 from refrates.base.reading.numbers import NumberColumn
 from refrates.base.reading.options import Dialect
-from refrates.base.reading.parsing import Reading
+from refrates.base.reading.parsing import Reading, matching
 
 _FAULTS_SHOWN = 8
 
@@ -51,6 +51,15 @@ class Table:
     def has(self, column: str) -> bool:
         """Whether the file gave this column."""
         return column in self._cells
+
+    def is_scaled(self, column: str) -> bool:
+        """Whether the column's heading states a unit such as bp or millions."""
+        return headings.power_of_ten(self._titles.get(column, "")) != 0
+
+    def in_percent(self, column: str) -> NDArray[np.bool_]:
+        """The rows in which the cell has a percent sign or a percent format."""
+        cells = self._cells[column]
+        return matching(cells.texts, "%")[cells.codes]
 
     def reject(self, rows: Any, column: str, expected: str) -> None:
         """Note a fault in each row of the mask. `check` raises them together."""
