@@ -1,7 +1,90 @@
 """The `[rates]` section of the settings."""
 
+from typing import Literal
+
+from pydantic import Field
+
+from refrates.base.clock import FIRST_DAY
 from refrates.base.models import Section
+from refrates.rounding import Rounding
+from refrates.rules import Alignment, Day, DropRounding, Drops
+
+Collector = Literal["statbank", "ecb", "nyfed"]
 
 
 class RatesSettings(Section):
-    pass
+    rounding: Rounding = Field(
+        "half-away", description="How a tie is rounded: half-away (from zero), half-even. Assumed."
+    )
+    share_decimals: int = Field(
+        2,
+        ge=0,
+        le=10,
+        description="Decimals of the largest bank's share, as a fraction, in the destr-2022 "
+        "contingency test; 2 is a whole percent. Assumed.",
+    )
+    drops: Drops = Field(
+        ((12, 3), (8, 2), (4, 1)),
+        description="Pairs of [at least this many contributions, dropped from each end] for "
+        "CITA, SWAP, CIBOR and any panel that states none. Assumed.",
+    )
+    drop_rounding: DropRounding = Field(
+        "nearest",
+        description="How a share of quotes to drop becomes a number: nearest (halves down), "
+        "down or up. Assumed.",
+    )
+    minimum_contributions: int = Field(
+        2, ge=1, description="With fewer contributions the previous fixing is carried. Assumed."
+    )
+    alignment: Alignment = Field(
+        "published",
+        description="The DESTR behind a day's Tom/Next: the one published that day (published) "
+        "or the one for that day (same-date). Assumed.",
+    )
+    publish_from: Day = Field(
+        FIRST_DAY,
+        description="Nothing earlier is published. Set it before loading old reports for review.",
+    )
+    late_after_minutes: int = Field(
+        15, ge=0, le=1440, description="A publication this long after its time is marked late."
+    )
+    warn_minutes: int = Field(
+        180,
+        ge=0,
+        le=1440,
+        description="How long before a deadline missing banks and outliers are reported.",
+    )
+    reporters: dict[str, list[str]] = Field(
+        {},
+        description='Banks expected to report, such as {DESTR = ["A", "B"]}. A benchmark left '
+        "out expects those that reported in the last 20 banking days.",
+    )
+    run_every_seconds: int = Field(
+        60, ge=1, le=3600, description="How often `kronedesk serve` runs the daily job."
+    )
+    settle_seconds: float = Field(
+        2.0,
+        ge=0,
+        le=600,
+        description="A file in the inbox must stay unchanged this long before it is taken in.",
+    )
+    collectors: list[Collector] = Field(
+        [], description="Sources that the daily job fetches: statbank, ecb, nyfed."
+    )
+    collect_every_minutes: int = Field(
+        60, ge=0, le=10_080, description="The least time between two fetches by the daily job."
+    )
+    collect_timeout_seconds: float = Field(
+        10.0, gt=0, le=600, description="Time allowed for one request."
+    )
+    collect_attempts: int = Field(
+        3, ge=1, le=10, description="Tries after a timeout, a lost connection or a server error."
+    )
+    collect_pause_seconds: float = Field(
+        1.0, ge=0, le=60, description="Pause before the second try. It doubles for each further."
+    )
+    statbank_url: str = Field("https://api.statbank.dk", description="Base address of StatBank.")
+    ecb_url: str = Field("https://data-api.ecb.europa.eu", description="Base address of the ECB.")
+    nyfed_url: str = Field(
+        "https://markets.newyorkfed.org", description="Base address of the New York Fed."
+    )

@@ -1,0 +1,129 @@
+"""The operator's commands on publication."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kronedesk.cli.common import (
+    DateOption,
+    Format,
+    FormatOption,
+    FromOption,
+    NowOption,
+    OutputOption,
+    ToOption,
+    command_group,
+    date_option,
+    default_home,
+    example,
+    show,
+)
+
+app = command_group("Publication.")
+
+AnyBenchmark = Annotated[str | None, typer.Argument(help="Only this benchmark.")]
+
+
+@app.command(epilog=example("kronedesk rates status"))
+def status(
+    now: NowOption = None, style: FormatOption = Format.table, output: OutputOption = None
+) -> None:
+    """Show whether today's fixings are pending, published, late or missing."""
+    from kronedesk.operations.rates import publication
+
+    show(publication.status(default_home(), now), style, output)
+
+
+@app.command(epilog=example("kronedesk rates check"))
+def check(
+    now: NowOption = None, style: FormatOption = Format.table, output: OutputOption = None
+) -> None:
+    """List the banks that have not reported for today's fixings, and outliers."""
+    from kronedesk.operations.rates import publication
+
+    show(publication.checks(default_home(), now), style, output)
+
+
+@app.command(epilog=example('kronedesk rates force --date 2026-01-13 --reason "Reporting outage"'))
+def force(
+    day: Annotated[date, date_option("--date", "The reference date.")],
+    reason: Annotated[str, typer.Option(help="Why. It is kept with the publication.")],
+    benchmark: Annotated[str, typer.Argument(help="A benchmark fixed on trades.")] = "DESTR",
+    now: NowOption = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Order the contingency rate for a day. The order cannot be withdrawn."""
+    from kronedesk.operations.rates import publication
+
+    table = publication.force_contingency(default_home(), day, reason, benchmark=benchmark, now=now)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk rates inputs DESTR --date 2026-01-12"))
+def inputs(
+    benchmark: Annotated[str, typer.Argument(help="The benchmark.")] = "DESTR",
+    day: DateOption = None,
+    revision: Annotated[int | None, typer.Option(help="The default is the latest.")] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """List a publication's input files with their hashes, and state its rule."""
+    from kronedesk.operations.rates import publication
+
+    show(publication.inputs(default_home(), benchmark, day, revision), style, output)
+
+
+@app.command(epilog=example("kronedesk rates errors DESTR"))
+def errors(
+    benchmark: AnyBenchmark = None, style: FormatOption = Format.table, output: OutputOption = None
+) -> None:
+    """List the error log: corrections that were not republished."""
+    from kronedesk.operations.rates import publication
+
+    show(publication.error_log(default_home(), benchmark), style, output)
+
+
+@app.command(epilog=example("kronedesk rates verify", "kronedesk rates verify DESTR --all"))
+def verify(
+    benchmark: AnyBenchmark = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List the sound rates on the screen too, as files do.")
+    ] = False,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Recompute every publication from the inputs it had, and compare with official fixings.
+
+    The exit status is 1 if one cannot be reproduced. A difference from the official fixing is
+    listed, and is no failure.
+    """
+    from kronedesk.operations.rates import publication
+
+    table = publication.verify(default_home(), benchmark, first, last)
+    in_full = everything or style is not Format.table or output is not None
+    show(table if in_full else table[table["status"] != "ok"], style, output)
+    if (table["status"] == "failed").any():
+        raise typer.Exit(1)
+
+
+@app.command(epilog=example("kronedesk rates rules", "kronedesk rates rules --add benchmark.toml"))
+def rules(
+    add: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Check these TOML definitions and keep them in the home."
+        ),
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """List the benchmarks and their dated rules, or add your own."""
+    from kronedesk.operations.rates import rules as book
+
+    home = default_home()
+    show(book.add_rules(home, add) if add else book.rules(home), style, output)

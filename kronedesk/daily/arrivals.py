@@ -1,0 +1,83 @@
+"""Which files in the inbox are complete, and when they arrived."""
+
+import datetime as dt
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+_UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload")
+_CLUTTER = ("thumbs.db", "desktop.ini")
+# Beyond this distance from the real clock, the job's time is taken to be simulated.
+_CLOCK_TOLERANCE = 600
+
+
+@dataclass(frozen=True)
+class Arrival:
+    path: Path
+    size: int
+    modified: float
+    # Copying can preserve the time of modification, but not the time of this last change.
+    changed: float
+
+    @classmethod
+    def of(cls, path: Path) -> "Arrival | None":
+        try:
+            status = path.stat()
+        except FileNotFoundError:
+            return None
+        return cls(path, status.st_size, status.st_mtime, max(status.st_mtime, status.st_ctime))
+
+    def is_unchanged(self) -> bool:
+        return self == Arrival.of(self.path)
+
+    def time(self, now: dt.datetime) -> dt.datetime:
+        """When the file was complete, which decides whether a correction came in time."""
+        if abs(now.timestamp() - time.time()) > _CLOCK_TOLERANCE:
+            return now
+        return min(now, dt.datetime.fromtimestamp(int(self.changed), now.tzinfo))
+
+
+def arrivals(inbox: Path, settle_seconds: float) -> tuple[list[Arrival], list[Path]]:
+    """The complete files, oldest first, and those that are still being written.
+
+    A file that has only just changed is watched for the rest of `settle_seconds`.
+    """
+    paths = sorted(path for path in inbox.iterdir() if path.is_file() and not _is_clutter(path))
+    named_complete = (path for path in paths if path.suffix.lower() not in _UNFINISHED)
+    files = list(filter(None, map(Arrival.of, named_complete)))
+    if files and settle_seconds:
+        age = time.time() - max(file.modified for file in files)
+        time.sleep(min(max(settle_seconds - age, 0), settle_seconds))
+        busy = _being_written([file.path for file in files])
+        files = [file for file in files if file.is_unchanged() and file.path not in busy]
+    # An empty file is usually one whose writer has not begun.
+    files = [file for file in files if file.size or time.time() - file.modified > _CLOCK_TOLERANCE]
+    complete = {file.path for file in files}
+    return sorted(files, key=lambda file: file.modified), [p for p in paths if p not in complete]
+
+
+def _is_clutter(path: Path) -> bool:
+    return path.name.startswith((".", "~$")) or path.name.lower() in _CLUTTER
+
+
+def _being_written(paths: list[Path]) -> set[Path]:
+    """The files that a program holds open, as far as the system tells: Windows and Linux do."""
+    busy = set()
+    if os.name == "nt":
+        for path in paths:
+            try:
+                path.rename(path)
+            except OSError:
+                busy.add(path)
+        return busy
+    real = {path.resolve(): path for path in paths}
+    for folder in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            for link in (folder / "fd").iterdir():
+                with suppress(OSError):
+                    # The link's own mode says whether the file is open for writing.
+                    if link.lstat().st_mode & 0o200 and (path := real.get(link.readlink())):
+                        busy.add(path)
+    return busy

@@ -1,0 +1,66 @@
+"""Taking in the inbox. A loaded file moves to `processed`, and a bad one to `rejected`."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator
+from itertools import count
+from pathlib import Path
+
+from kronedesk.daily.arrivals import Arrival
+from kronedesk.daily.outbox import STATE_FOLDER
+from kronedesk.daily.steps import Line
+from kronedesk.home import Home
+from kronedesk.kinds import Kind
+from kronedesk.loading import load, recognise
+from refrates.base.atomic import replacing
+from refrates.base.errors import InputError
+from refrates.base.reading import open_sheet
+from refrates.readers import is_fixings
+from refrates.readers.statbank import is_statbank
+
+_REASON_SUFFIX = ".reason.txt"
+_LONGEST_NAME = 200  # bytes, which leaves room for a number and the suffix above
+
+
+def take_in(home: Home, file: Arrival, kinds: Collection[Kind], now: dt.datetime) -> Iterator[Line]:
+    """Load a file if it is of one of these kinds.
+
+    It is stored before it is moved, and known by its hash, so a run that is killed in between
+    loses and doubles nothing. A failure of the store leaves it in the inbox.
+    """
+    path = file.path
+    try:
+        sheet = open_sheet(path, home.settings.files.options())
+        kind = recognise(sheet)
+        if kind not in kinds or not file.is_unchanged():
+            return
+        held = [kind]
+        if kind is Kind.policy_rates and is_statbank(sheet) and is_fixings(sheet):
+            held.append(Kind.fixings)
+        loaded = [load(home, each, sheet, now=file.time(now)) for each in held]
+    except InputError as error:
+        if file.is_unchanged():
+            reason = str(error).replace(str(path), path.name)
+            _reject(home, path, reason)
+            yield Line("inbox", path.name, None, "rejected", reason)
+        return
+    # A file that grew meanwhile stays, and the next run adds its further rows.
+    if file.is_unchanged():
+        path.rename(_free_path(home.inbox / "processed" / str(now.date()), path))
+    for each in loaded:
+        detail = f"{each.kind}: {each.rows:,} rows, {each.new:,} new"
+        yield Line("inbox", path.name, None, "loaded", detail)
+
+
+def _reject(home: Home, path: Path, reason: str) -> None:
+    target = _free_path(home.inbox / "rejected", path)
+    note = target.with_name(target.name + _REASON_SUFFIX)
+    with replacing(note, scratch=home.folder / STATE_FOLDER) as partial:
+        partial.write_text(f"{reason}\n", encoding="utf-8", errors="replace")
+    path.rename(target)
+
+
+def _free_path(folder: Path, path: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    name = Path(path.name.encode(errors="replace")[-_LONGEST_NAME:].decode(errors="ignore"))
+    numbered = (f"{name.stem}-{n}{name.suffix}" if n > 1 else name for n in count(1))
+    return next(folder / each for each in numbered if not (folder / each).exists())

@@ -1,0 +1,138 @@
+"""One run of the daily job. It can be repeated, run twice at once, or killed at any point."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from kronedesk.daily.arrivals import Arrival, arrivals
+from kronedesk.daily.inbox import take_in
+from kronedesk.daily.outbox import STATE_FOLDER, write_outbox
+from kronedesk.daily.runs import record_run
+from kronedesk.daily.steps import Line, guarded
+from kronedesk.home import Home
+from kronedesk.kinds import Kind
+from kronedesk.operations.rates.publication import local_time
+from kronedesk.operations.rates.rules import rulebook
+from refrates.base.errors import KronedeskError
+from refrates.results import result
+from refrates.store.corrections import judge_corrections
+from refrates.store.publishing import Event, publish_due
+from refrates.store.readiness import findings, todays_dates
+from refrates.store.timetable import first_days
+
+_RATE_KINDS = frozenset({Kind.trades, Kind.contributions, Kind.fixings, Kind.policy_rates})
+_PUBLISHING_WAIT = 600  # seconds
+_FOLLOW_UP_WAIT = 5
+
+
+def run_daily(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
+    """Take in the inbox, collect, publish what is due, build curves and detect loans. Restricted.
+
+    Columns: step, subject, date, outcome, detail. A step that fails has the outcome `failed`,
+    and does not stop the others.
+    """
+    lines = run_steps(home, local_time(now), collect=True)
+    return result(lines, " ".join(Line._fields), "" if lines else "There was nothing to do.")
+
+
+def run_steps(home: Home, now: dt.datetime, *, collect: bool) -> list[Line]:
+    state = home.store.folder / STATE_FOLDER
+    state.mkdir(exist_ok=True)
+    files: list[Arrival] = []
+    try:
+        with FileLock(state / "publishing.lock", _PUBLISHING_WAIT):
+            lines = guarded("inbox", "", _survey(home, files))
+            lines += _intake(home, files, _RATE_KINDS, now)
+            if collect and home.settings.rates.collectors:
+                lines += guarded("collect", "", _collect(home, now))
+            lines += guarded("publish", "", _publish(home, now))
+            lines += guarded("outbox", "", write_outbox(home))
+    except Timeout:
+        raise KronedeskError(f"Another run has been publishing for {_PUBLISHING_WAIT} s.") from None
+    lines += guarded("check", "", _check(home, now))
+    # Bulk files, curves and loans can take long. Under a lock of their own they delay no fixing.
+    try:
+        with FileLock(state / "follow-up.lock", _FOLLOW_UP_WAIT):
+            lines += _intake(home, files, set(Kind) - _RATE_KINDS, now)
+            lines += guarded("curves", "", _build_curves(home, now))
+            lines += guarded("loans", "", _detect_loans(home))
+    except Timeout:
+        lines.append(
+            Line("curves", "", None, "waiting", "another run is still at curves and loans")
+        )
+    try:
+        record_run(home, now, lines)
+    except KronedeskError as error:
+        lines.append(Line("record", "", None, "failed", str(error)))
+    return lines
+
+
+def _survey(home: Home, files: list[Arrival]) -> Iterator[Line]:
+    """Adds the inbox's complete files to `files`."""
+    home.inbox.mkdir(exist_ok=True)
+    complete, unfinished = arrivals(home.inbox, home.settings.rates.settle_seconds)
+    files += complete
+    for path in unfinished:
+        yield Line("inbox", path.name, None, "waiting", "it is empty or still being written")
+
+
+def _intake(
+    home: Home, files: list[Arrival], kinds: Collection[Kind], now: dt.datetime
+) -> list[Line]:
+    return [
+        line
+        for file in files
+        if file.is_unchanged()
+        for line in guarded("inbox", file.path.name, take_in(home, file, kinds, now))
+    ]
+
+
+def _collect(home: Home, now: dt.datetime) -> Iterator[Line]:
+    from kronedesk.operations.rates.collection import collect
+
+    for source, rows, new, _, error in collect(home, now=now).to_numpy():
+        if pd.notna(error):
+            yield Line("collect", source, None, "failed", error)
+        else:
+            outcome = "loaded" if new else "note"
+            yield Line("collect", source, None, outcome, f"{rows:,} rows, {new:,} new")
+
+
+def _publish(home: Home, now: dt.datetime) -> Iterator[Line]:
+    def as_lines(step: str, events: Iterator[Event]) -> Iterator[Line]:
+        return (Line(step, *event) for event in events)
+
+    store, book, settings = home.store, rulebook(home), home.settings.rates
+    # Corrections go first, as Tom/Next and contingency rates build on the corrected figure.
+    corrections = judge_corrections(store, book, settings, now)
+    yield from guarded("correct", "", as_lines("correct", corrections))
+    with store.read() as session:
+        starts = first_days(session, book, settings.publish_from)
+    for benchmark, first in starts.items():
+        events = publish_due(store, book, settings, benchmark, first, now)
+        yield from guarded("publish", benchmark, as_lines("publish", events))
+
+
+def _check(home: Home, now: dt.datetime) -> Iterator[Line]:
+    book, settings = rulebook(home), home.settings.rates
+    with home.store.read() as session:
+        for benchmark, _, day in todays_dates(session, book, settings, now):
+            due = book.due(benchmark, day)
+            if due - dt.timedelta(minutes=settings.warn_minutes) <= now < due:
+                for _, bank, detail in findings(session, book, settings, benchmark, day):
+                    text = f"{bank}: {detail} (due {due:%H:%M})"
+                    yield Line("check", benchmark, day, "warning", text)
+
+
+def _build_curves(home: Home, now: dt.datetime) -> Iterator[Line]:
+    from kronedesk.operations.curves import build_due
+
+    yield from (Line("curves", "", None, "done", text) for text in build_due(home, now))
+
+
+def _detect_loans(home: Home) -> Iterator[Line]:
+    from kronedesk.operations.settlement import extend_loans
+
+    yield from (Line("loans", "", None, "done", text) for text in extend_loans(home))

@@ -1,0 +1,46 @@
+"""The lines in which the daily job says what it did."""
+
+import datetime as dt
+import logging
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from refrates.base.errors import KronedeskError
+from refrates.base.notices import listening
+
+log = logging.getLogger("kronedesk.daily")
+
+
+class Line(NamedTuple):
+    step: str
+    subject: str
+    date: dt.date | None
+    outcome: str
+    detail: str
+
+    def __str__(self) -> str:
+        heading = " ".join(str(part) for part in self[:4] if part)
+        return f"{heading}: {self.detail}"
+
+    @property
+    def is_action(self) -> bool:
+        """Whether it changed something, as against reporting a state that may last."""
+        return self.outcome not in ("failed", "warning", "note", "waiting")
+
+
+def guarded(step: str, subject: str, work: Iterable[Line]) -> list[Line]:
+    """Run a generator. Its notices and any failure become lines too, so later steps go on."""
+    lines: list[Line] = []
+
+    def add(outcome: str, detail: str) -> None:
+        lines.append(Line(step, subject, None, outcome, detail))
+
+    with listening(lambda notice: add(notice.level, notice.text)):
+        try:
+            lines.extend(work)
+        except (KronedeskError, OSError) as error:
+            add("failed", str(error))
+        except Exception as error:
+            log.debug("The step %s failed unexpectedly", step, exc_info=True)
+            add("failed", f"{type(error).__name__}: {error}")
+    return lines

@@ -1,0 +1,62 @@
+"""Fetching official series into the store. Restricted."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Sequence
+
+import pandas as pd
+
+from kronedesk.home import Home
+from refrates.base import clock
+from refrates.base.database import SourceFile
+from refrates.base.errors import InputError, KronedeskError
+from refrates.base.notices import warn
+from refrates.base.sources import Upload
+from refrates.collectors import SOURCES, fetch_series
+from refrates.results import result
+from refrates.store import add_fixings, add_policy_rates
+
+_ADD = {"fixings": add_fixings, "policy-rates": add_policy_rates}
+
+
+def collect(
+    home: Home, sources: Sequence[str] = (), now: dt.datetime | None = None
+) -> pd.DataFrame:
+    """Fetch from statbank, ecb or nyfed; by default from those enabled in the settings.
+
+    A source that fails does not stop the others. Columns: source, rows, new, latest, error.
+    """
+    names = list(dict.fromkeys(name.lower() for name in sources or home.settings.rates.collectors))
+    if not names or not set(names) <= set(SOURCES):
+        raise InputError(f"name the sources to collect from: {', '.join(SOURCES)}")
+    rows: list[tuple[object, ...]] = []
+    for name in names:
+        try:
+            reply, tables = fetch_series(name, home.settings.rates)
+        except KronedeskError as error:
+            rows.append((name, 0, 0, None, str(error)))
+            continue
+        tables = {kind: table for kind, table in tables.items() if len(table)}
+        if not tables:
+            warn(f"The reply of {name} held no rates.")
+        new = _store(home, reply, tables, now or clock.now())
+        latest = max((table["date"].max().date() for table in tables.values()), default=None)
+        rows.append((name, sum(map(len, tables.values())), new, latest, None))
+    return result(rows, "source rows new latest error", "")
+
+
+def _store(home: Home, reply: Upload, tables: dict[str, pd.DataFrame], now: dt.datetime) -> int:
+    """A reply is only recorded when it tells something new."""
+    sha256, total = hashlib.sha256(reply.data).hexdigest(), 0
+    with home.store.write() as session:
+        for kind, table in tables.items():
+            file = SourceFile(
+                kind=kind, name=reply.name, sha256=sha256, received_at=now, rows=len(table)
+            )
+            session.add(file)
+            session.flush()
+            file.new = _ADD[kind](session, table, file)
+            total += file.new
+            if not file.new:
+                session.delete(file)
+    return total

@@ -1,0 +1,104 @@
+"""The tables that a calculation works on, from files or from the store.
+
+The store's modules are imported late, so that a calculation on files does not wait for them.
+"""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+import refrates
+from kronedesk.home import DATABASE_FILE, Home
+from kronedesk.operations.rates.rules import rulebook
+from refrates.base.reading import ReadOptions, Source, open_sheet
+from refrates.names import benchmark_name
+from refrates.readers import is_fixings
+from refrates.rules import LinkedRule
+
+
+@dataclass(frozen=True)
+class Files:
+    """Files to calculate from in place of the store, and further rules. Nothing is stored."""
+
+    reports: Sequence[Source] | None = None
+    fixings: Sequence[Source] | None = None
+    policy_rates: Sequence[Source] | None = None
+    rules: Sequence[Source] | None = None
+    options: ReadOptions | None = None
+
+
+NO_FILES = Files()
+
+
+class Material:
+    """Each table from the files given, and otherwise from the store."""
+
+    def __init__(self, home: Home, files: Files, benchmark: str) -> None:
+        self.home, self.files, self.benchmark = home, files, benchmark_name(benchmark)
+        self.rulebook = rulebook(home, files.rules or ())
+        self.definition = self.rulebook[benchmark]
+
+    def _read(self, reader: Callable[..., pd.DataFrame], sources: Sequence[Source]) -> pd.DataFrame:
+        frames = [reader(source, options=self.files.options) for source in sources]
+        return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
+
+    def _has_store(self) -> bool:
+        return bool(self.home.settings.database_url) or (self.home.folder / DATABASE_FILE).exists()
+
+    def has_trades(self) -> bool:
+        if self.files.reports:
+            return not is_fixings(open_sheet(self.files.reports[0], self.files.options))
+        from refrates.store.timetable import first_trade_date
+
+        with self.home.store.read() as session:
+            return first_trade_date(session) is not None
+
+    def trades(self, first: dt.date | None, last: dt.date | None) -> pd.DataFrame:
+        if self.files.reports:
+            return self._read(refrates.read_trades, self.files.reports)
+        from refrates.store.reports import stored_trades
+
+        with self.home.store.read() as session:
+            return stored_trades(session, first, last)
+
+    def contributions(self, first: dt.date | None, last: dt.date | None) -> pd.DataFrame:
+        if self.files.reports:
+            reader = partial(refrates.read_contributions, benchmark=self.benchmark)
+            return self._read(reader, self.files.reports)
+        from refrates.store.reports import stored_contributions
+
+        with self.home.store.read() as session:
+            return stored_contributions(session, self.benchmark, first, last)
+
+    def fixings(self, *others: str) -> pd.DataFrame | None:
+        if self.files.fixings:
+            return self._read(refrates.read_fixings, self.files.fixings)
+        if not self._has_store():
+            return None
+        from refrates.series import stored_fixings
+
+        linked = {rule.underlying for rule in self.definition.rules if isinstance(rule, LinkedRule)}
+        with self.home.store.read() as session:
+            return stored_fixings(session, self.benchmark, *linked, *others)
+
+    def policy_rates(self) -> pd.DataFrame | None:
+        if self.files.policy_rates:
+            return self._read(refrates.read_policy_rates, self.files.policy_rates)
+        if not self._has_store():
+            return None
+        from refrates.store.reports import stored_policy_rates
+
+        with self.home.store.read() as session:
+            return stored_policy_rates(session)
+
+    def orders(self) -> dict[dt.date, str]:
+        """The operator's reasons for forcing contingency, which bind stored reports only."""
+        if self.files.reports:
+            return {}
+        from refrates.store.reports import contingency_orders
+
+        with self.home.store.read() as session:
+            return contingency_orders(session, self.benchmark)

@@ -1,0 +1,119 @@
+"""The operator's view of publication: its state, its record and its audit."""
+
+import datetime as dt
+
+import pandas as pd
+
+from kronedesk.home import Home
+from kronedesk.operations.rates.rules import rulebook
+from refrates.base import clock
+from refrates.base.errors import MissingDataError
+from refrates.names import benchmark_name
+from refrates.results import result
+from refrates.store import audit, corrections, listings, readiness
+from refrates.store.publishing import find_publication
+
+
+def status(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
+    """Today's publication (on a closed day, the last) of each benchmark with reports. Public.
+
+    Columns: benchmark, date (the reference date), status, due, tenor, rate, method, revision,
+    published_at, overdue. The status is pending, published, late (published after its time) or
+    missing. A panel shows its 3M rate, or else its shortest. `overdue` counts every date that
+    should be out by now and is not.
+    """
+    with home.store.read() as session:
+        return readiness.standing(session, rulebook(home), home.settings.rates, local_time(now))
+
+
+def checks(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
+    """Banks that have not reported, and outliers, for the dates in `status`. Restricted.
+
+    Columns: benchmark, date, finding (missing or outlier), bank, detail.
+    """
+    book, settings = rulebook(home), home.settings.rates
+    with home.store.read() as session:
+        rows = [
+            (benchmark, day, *finding)
+            for benchmark, _, day in readiness.todays_dates(
+                session, book, settings, local_time(now)
+            )
+            for finding in readiness.findings(session, book, settings, benchmark, day)
+        ]
+    return result(rows, "benchmark date finding bank detail", "")
+
+
+def inputs(
+    home: Home, benchmark: str, date: dt.date | None = None, revision: int | None = None
+) -> pd.DataFrame:
+    """A publication's input files, with its rule in the note. Columns: file, sha256. Restricted."""
+    name = benchmark_name(benchmark)
+    with home.store.read() as session:
+        if publication := find_publication(session, name, date, revision):
+            return listings.input_files(publication)
+    raise MissingDataError(f"{name} has no such publication")
+
+
+def error_log(home: Home, benchmark: str | None = None) -> pd.DataFrame:
+    """Corrections that were not republished. Restricted, as it holds unpublished rates.
+
+    Columns: benchmark, date, tenor, published, corrected, difference_bp, logged_at, reason.
+    """
+    with home.store.read() as session:
+        return listings.logged_errors(session, _known(home, benchmark))
+
+
+def verify(
+    home: Home,
+    benchmark: str | None = None,
+    first: dt.date | None = None,
+    last: dt.date | None = None,
+) -> pd.DataFrame:
+    """Recompute each publication from the inputs that it had. Restricted.
+
+    Columns: benchmark, date, tenor, revision, rate, recomputed, official, difference_bp, status,
+    detail. The status is ok, differs (sound, but not equal to the official fixing) or failed.
+    """
+    with home.store.read() as session:
+        table = audit.verify(session, _known(home, benchmark), first, last)
+    counts = table["status"].value_counts()
+    table.attrs["note"] = (
+        f"{len(table):,} published rates recomputed: {counts.get('failed', 0):,} failed, and "
+        f"{counts.get('differs', 0):,} of the {table['official'].count():,} that have an "
+        "official fixing differ from it."
+    )
+    return table
+
+
+def force_contingency(
+    home: Home,
+    date: dt.date,
+    reason: str,
+    *,
+    benchmark: str = "DESTR",
+    now: dt.datetime | None = None,
+) -> pd.DataFrame:
+    """Order the contingency rate for a reference date that is not final yet. Restricted.
+
+    Columns: benchmark, date, reason, ordered_at.
+    """
+    name, book, day = benchmark_name(benchmark), rulebook(home), clock.check_day(date)
+    with home.store.write() as session:
+        order = corrections.order_contingency(session, book, name, day, reason, local_time(now))
+    row = (name, day, order.reason, order.ordered_at)
+    return result([row], "benchmark date reason ordered_at", "The daily job acts on this order.")
+
+
+def local_time(now: dt.datetime | None = None) -> dt.datetime:
+    """In Copenhagen time, to the second. A time with no zone is Copenhagen time already."""
+    now = now or clock.now()
+    clock.check_day(now.date())
+    aware = now if now.tzinfo else now.replace(tzinfo=clock.COPENHAGEN_TIME)
+    return aware.astimezone(clock.COPENHAGEN_TIME).replace(microsecond=0)
+
+
+def _known(home: Home, benchmark: str | None) -> str | None:
+    if benchmark is None:
+        return None
+    rulebook(home)[benchmark]
+    return benchmark_name(benchmark)

@@ -1,0 +1,123 @@
+"""Published and official series, and what is compounded from them. All public."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+import pandas as pd
+
+import refrates
+from kronedesk.home import Home
+from kronedesk.operations.rates.rules import rulebook
+from refrates.base.errors import InputError, MissingDataError
+from refrates.base.notices import inform
+from refrates.compounding import DEFAULT_NOTIONAL, PLAIN, Conventions
+from refrates.indices import AVERAGE_TENORS
+from refrates.names import benchmark_name, tenor_name
+from refrates.series import stored_series
+from refrates.store.listings import fixing_history
+from refrates.store.reports import stored_policy_rates
+
+
+def _check_period(first: dt.date | None, last: dt.date | None) -> None:
+    if first and last and last < first:
+        raise InputError(f"the period ends on {last}, before it starts on {first}")
+
+
+def history(
+    home: Home,
+    benchmark: str,
+    first: dt.date | None = None,
+    last: dt.date | None = None,
+    *,
+    tenor: str | None = None,
+    source: str | None = None,
+    every_version: bool = False,
+) -> pd.DataFrame:
+    """One row for each date and tenor: the official fixing, or else our latest publication.
+
+    `source` keeps to "official" or "calculated"; `every_version` lists both, with all revisions.
+    Columns: date, tenor (missing for an overnight rate), rate, source, revision, method, volume,
+    largest_share, contributors, trades, index (on the next banking day), index_base_date,
+    methodology, published_at, late. Those from method on are missing in an official row.
+    """
+    name = benchmark_name(benchmark)
+    _check_period(first, last)
+    if source not in (None, "official", "calculated"):
+        raise InputError("the source must be official or calculated")
+    with home.store.read() as session:
+        table = fixing_history(session, name, first, last, source, every_version)
+    if tenor is not None:
+        table = table[table["tenor"].fillna("") == tenor_name(tenor)].reset_index(drop=True)
+    if table.empty:
+        rulebook(home)[name]  # A misspelt name is an error, not an empty series.
+        inform(f"No {name} fixings are stored for that period.")
+    return table
+
+
+def policy_rates(home: Home) -> pd.DataFrame:
+    """Columns: date (the first day in force), current_account, lending (may be missing)."""
+    with home.store.read() as session:
+        table = stored_policy_rates(session)
+    table.attrs["note"] = "Rates in percent, in force from each date."
+    return table
+
+
+def _overnight(home: Home, benchmark: str) -> pd.Series:
+    with home.store.read() as session:
+        series = stored_series(session, benchmark)
+    if series.empty:
+        name = benchmark_name(benchmark)
+        rulebook(home)[name]
+        raise MissingDataError(f"no overnight {name} fixings are stored: load or publish some")
+    return series
+
+
+def index(
+    home: Home, benchmark: str, first: dt.date | None = None, last: dt.date | None = None
+) -> pd.DataFrame:
+    """Columns: date, index, base_date."""
+    _check_period(first, last)
+    series = _overnight(home, benchmark)
+    return refrates.index(series, benchmark, first, last, rulebook=rulebook(home))
+
+
+def averages(
+    home: Home,
+    benchmark: str,
+    first: dt.date | None = None,
+    last: dt.date | None = None,
+    *,
+    tenors: Sequence[str] = AVERAGE_TENORS,
+) -> pd.DataFrame:
+    """Compounded averages. Columns: date, tenor, start, rate."""
+    _check_period(first, last)
+    series = _overnight(home, benchmark)
+    return refrates.averages(series, benchmark, first, last, tenors=tenors, rulebook=rulebook(home))
+
+
+def compound(
+    home: Home,
+    benchmark: str,
+    start: dt.date,
+    end: dt.date,
+    *,
+    conventions: Conventions = PLAIN,
+    notional: float = DEFAULT_NOTIONAL,
+    accrued_to: dt.date | None = None,
+    daily: bool = False,
+) -> pd.DataFrame:
+    """Columns: start, end, days, rate, interest, notional, payment_date.
+
+    With `daily`: date, days, fixing_date, fixing, weight, rate (to date), interest, accrued.
+    """
+    return refrates.compound(
+        _overnight(home, benchmark),
+        start,
+        end,
+        benchmark=benchmark,
+        conventions=conventions,
+        notional=notional,
+        accrued_to=accrued_to,
+        daily=daily,
+        rulebook=rulebook(home),
+    )

@@ -1,0 +1,84 @@
+"""Everything that one day's fixing depends on, and the fixing that follows from it."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from refrates.base.errors import MissingDataError
+from refrates.contingency import contingency, trigger
+from refrates.fixing import Fixing
+from refrates.history import History, PolicyRates
+from refrates.market import NO_TRADES, Market
+from refrates.panels import Contribution, Panel, panel_fixings
+from refrates.rounding import rounded
+from refrates.rules import LinkedRule, PanelRule, Rule, TradeRule
+
+
+def looks_back_on(benchmark: str, rule: Rule) -> str:
+    """The benchmark whose earlier fixings a rule may need."""
+    return rule.underlying if isinstance(rule, LinkedRule) else benchmark
+
+
+@dataclass(frozen=True)
+class Determination:
+    """`history` is that of `looks_back_on`; `forced` is an operator's reason for contingency."""
+
+    benchmark: str
+    day: dt.date
+    day_before: dt.date
+    rule: Rule
+    history: History
+    policy: PolicyRates = field(default_factory=PolicyRates)
+    market: Market = NO_TRADES
+    contributions: Sequence[Contribution] = ()
+    forced: str | None = None
+
+    def fixings(self) -> list[Fixing]:
+        if isinstance(self.rule, TradeRule):
+            return [self._from_trades(self.rule)]
+        if isinstance(self.rule, PanelRule):
+            panel = Panel.of(self.contributions, self.rule)
+            return panel_fixings(self.benchmark, self.day, self.day_before, panel, self.history)
+        [observed] = self.earlier_days()
+        rate = self.history.overnight(observed, self.rule.underlying) + self.rule.spread
+        return [Fixing(self.day, rounded(rate, self.rule.decimals, self.rule.rounding), "linked")]
+
+    def earlier_days(self) -> list[dt.date]:
+        """The days of `history` that the rule can use."""
+        if isinstance(self.rule, LinkedRule):
+            return [self.day_before if self.rule.alignment == "published" else self.day]
+        return self.history.before(self.day, self.days_looked_back)
+
+    @property
+    def days_looked_back(self) -> int:
+        return self.rule.contingency_days if isinstance(self.rule, TradeRule) else 1
+
+    def contingency_reason(self) -> str | None:
+        if not isinstance(self.rule, TradeRule):
+            return None
+        if self.forced:
+            return f"forced by the operator: {self.forced}"
+        return trigger(self.market, self.rule)
+
+    def _from_trades(self, rule: TradeRule) -> Fixing:
+        market, reason = self.market, self.contingency_reason()
+        if reason is None:
+            rate = market.trimmed_mean(rule.trim) + Fraction(rule.spread)
+        else:
+            try:
+                rate = contingency(self.benchmark, self.day, rule, self.history, self.policy).rate
+            except MissingDataError as error:
+                raise MissingDataError(
+                    f"{self.benchmark} for {self.day} takes the contingency rate ({reason}), "
+                    f"but {error}"
+                ) from None
+        return Fixing(
+            self.day,
+            rounded(rate, rule.decimals, rule.rounding),
+            "contingency" if reason else "normal",
+            contributors=len(market.bank_shares),
+            volume=market.volume,
+            largest_share=float(market.bank_shares[0]) if len(market) else None,
+            trades=len(market),
+        )

@@ -1,0 +1,47 @@
+"""One spelling for each benchmark and tenor."""
+
+import re
+from functools import lru_cache
+
+from refrates.base.errors import InputError
+from refrates.base.tenors import Tenor
+
+OVERNIGHT = ""
+"""The tenor of a benchmark that has only one, such as DESTR or Tom/Next."""
+
+_SYNONYMS = {
+    "T/N": "TN",
+    "TOM/NEXT": "TN",
+    "TOMNEXT": "TN",
+    "TOM-NEXT": "TN",
+    "€STR": "ESTR",
+    "ESTER": "ESTR",
+    "EFFR": "FEDFUNDS",
+    "FED-FUNDS": "FEDFUNDS",
+    "PREDESTR": "PRE-DESTR",
+}
+_OVERNIGHT_SPELLINGS = {"", "ON", "O/N", "TN", "T/N", "1D"}
+
+
+def benchmark_name(text: str) -> str:
+    name = re.sub(r"[\s_]+", "-", text.strip().upper())
+    name = _SYNONYMS.get(name, name)
+    if not re.fullmatch(r"[A-Z][A-Z0-9-]{0,31}", name):
+        raise InputError(
+            f"{text[:40]!r} is not a benchmark name: expected up to 32 letters, digits and "
+            "hyphens, such as DESTR"
+        )
+    return name
+
+
+@lru_cache(maxsize=256)
+def tenor_name(text: str) -> str:
+    """As the panels write it: 1y is 12M and 24M is 2Y."""
+    is_overnight = text.strip().upper() in _OVERNIGHT_SPELLINGS
+    return OVERNIGHT if is_overnight else Tenor.parse(text).money_market
+
+
+@lru_cache(maxsize=256)
+def tenor_length(name: str) -> float:
+    """Roughly in years, to sort by."""
+    return 0 if name == OVERNIGHT else Tenor.parse(name).years

@@ -1,0 +1,111 @@
+"""Where today's fixings stand, who has not reported, and which reports look wrong."""
+
+import datetime as dt
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+from sqlmodel import Session, col
+
+from refrates.eligibility import eligible
+from refrates.names import tenor_length
+from refrates.panels import Panel
+from refrates.results import CALCULATED, result
+from refrates.rulebook import Rulebook
+from refrates.rules import LinkedRule, PanelRule, TradeRule
+from refrates.series import LATEST
+from refrates.settings import RatesSettings
+from refrates.store.inputs import Gathered, Terms, gather
+from refrates.store.publishing import find_publication, published_fixings
+from refrates.store.timetable import due_days, first_days, unpublished
+from refrates.tables import ContributionReport, TradeReport
+
+RECENT_DAYS = 20
+_HEADLINE_TENOR = "3M"
+
+
+def todays_dates(
+    session: Session, rulebook: Rulebook, settings: RatesSettings, now: dt.datetime
+) -> Iterator[tuple[str, dt.date, dt.date]]:
+    """Each live benchmark with its first date, and the date that is published today.
+
+    On a closed day that is the last one published, and before the first publication the first.
+    """
+    for benchmark, first in first_days(session, rulebook, settings.publish_from).items():
+        calendar, definition = rulebook.calendar(benchmark), rulebook[benchmark]
+        publication_day = calendar.roll(now.date(), "preceding")
+        for rule in reversed(definition.rules):
+            day = max(calendar.add(publication_day, -rule.lag), calendar.roll(first))
+            if definition.rule_on(day) is rule:
+                yield benchmark, first, day
+                break
+
+
+def standing(
+    session: Session, rulebook: Rulebook, settings: RatesSettings, now: dt.datetime
+) -> pd.DataFrame:
+    rows = []
+    grace = dt.timedelta(minutes=settings.late_after_minutes)
+    for benchmark, first, day in todays_dates(session, rulebook, settings, now):
+        due = rulebook.due(benchmark, day)
+        overdue = unpublished(session, benchmark, due_days(rulebook, benchmark, first, now - grace))
+        figures: tuple[Any, ...] = (None,) * 5
+        status = "missing" if day in overdue else "pending"
+        if publication := find_publication(session, benchmark, day):
+            fixings = published_fixings(session, publication)
+            shown = fixings.get(_HEADLINE_TENOR) or fixings[min(fixings, key=tenor_length)]
+            figures = (
+                shown.tenor,
+                shown.rate,
+                shown.method,
+                publication.revision,
+                publication.published_at,
+            )
+            status = "late" if publication.late else "published"
+        rows.append((benchmark, day, status, due, *figures, len(overdue)))
+    columns = "benchmark date status due tenor rate method revision published_at overdue"
+    return result(rows, columns, CALCULATED)
+
+
+def findings(
+    session: Session, rulebook: Rulebook, settings: RatesSettings, benchmark: str, day: dt.date
+) -> Iterator[tuple[str, str, str]]:
+    """A kind (missing or outlier), a bank and a description, for one reference date."""
+    terms = Terms.current(rulebook, benchmark, day)
+    if isinstance(terms.rule, LinkedRule):
+        return
+    gathered = gather(session, terms, LATEST)
+    if gathered.trades is None:
+        reported = {quote.bank for quote in gathered.determination.contributions}
+    else:
+        reported = set(gathered.trades["bank"])
+    expected = settings.reporters.get(benchmark) or _recent_banks(session, rulebook, terms)
+    for bank in sorted(set(expected) - reported):
+        yield "missing", bank, "has not reported"
+    for bank, detail in _outliers(gathered):
+        yield "outlier", bank, detail
+
+
+def _recent_banks(session: Session, rulebook: Rulebook, terms: Terms) -> list[str]:
+    span = rulebook.calendar(terms.benchmark).add(terms.day, -RECENT_DAYS), terms.day
+    if isinstance(terms.rule, TradeRule):
+        query = sa.select(col(TradeReport.bank)).where(col(TradeReport.trade_date).between(*span))
+    else:
+        query = sa.select(col(ContributionReport.bank)).filter_by(benchmark=terms.benchmark)
+        query = query.where(col(ContributionReport.date).between(*span))
+    return list(session.scalars(query.distinct()))
+
+
+def _outliers(gathered: Gathered) -> Iterator[tuple[str, str]]:
+    day, rule, trades = gathered.determination, gathered.terms.rule, gathered.trades
+    if isinstance(rule, PanelRule):
+        for quote, bp in Panel.of(day.contributions, rule).outliers().items():
+            yield quote.bank, f"{quote.tenor} {quote.rate} is {bp:+.2f} bp from the median".strip()
+    elif isinstance(rule, TradeRule) and trades is not None and len(day.market):
+        distance = (trades["rate"] - float(day.market.trimmed_mean(rule.trim))) * 100
+        far = np.abs(distance.round(6)) > float(rule.outlier_bp)
+        flagged = trades.assign(bp=distance)[far & eligible(trades, rule, gathered.terms.calendar)]
+        for bank, trade, rate, bp in flagged[["bank", "id", "rate", "bp"]].to_numpy():
+            yield bank, f"trade {trade} at {rate:g} is {bp:+.1f} bp from the trimmed mean"
