@@ -1,0 +1,38 @@
+"""Discount curves, swap valuation and risk, and collateral agreements."""
+
+from curves.building.calibration import build
+from curves.collateral.agreements import Agreement, example_agreement, read_agreement
+from curves.collateral.discounting import cheapest_to_deliver, discount_curve
+from curves.collateral.leverage import leverage_exposure
+from curves.collateral.termination import terminate
+from curves.curve import Curve
+from curves.market import Market
+from curves.readers.book import read_book
+from curves.readers.quotes import read_quotes
+from curves.settings import CurvesSettings
+from curves.valuation.deltas import hedge, risk
+from curves.valuation.rates import forward_rates, fx_implied_rates, par_rates
+from curves.valuation.values import cash_flows, value
+
+__all__ = [
+    "Agreement",
+    "Curve",
+    "CurvesSettings",
+    "Market",
+    "build",
+    "cash_flows",
+    "cheapest_to_deliver",
+    "discount_curve",
+    "example_agreement",
+    "forward_rates",
+    "fx_implied_rates",
+    "hedge",
+    "leverage_exposure",
+    "par_rates",
+    "read_agreement",
+    "read_book",
+    "read_quotes",
+    "risk",
+    "terminate",
+    "value",
+]

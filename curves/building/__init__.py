@@ -1,0 +1,1 @@
+"""From one day's quotes to curves that reprice them."""

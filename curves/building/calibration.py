@@ -1,0 +1,110 @@
+"""Building a market from one day's quotes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from curves.building.crosses import derive_crosses
+from curves.building.instruments import resolve
+from curves.building.jumps import find_jumps
+from curves.building.newton import solve
+from curves.building.plan import make_plan
+from curves.building.pricing import Pricer
+from curves.building.shapes import shape_curves
+from curves.curve import InterpolatedCurve, Reach
+from curves.days import BASIS_POINT, PERCENT, Integers, day_number, to_date
+from curves.market import Calibration, Market
+from curves.quotes import FLAGGED, Quote, check, matching, quotes_on
+from curves.settings import CurvesSettings
+from refrates.base.calendars import STANDARD_CALENDARS, Calendars
+from refrates.base.errors import InputError
+from refrates.base.models import validate
+from refrates.base.notices import warn
+
+
+def build(
+    quotes: pd.DataFrame,
+    date: date | None = None,
+    settings: CurvesSettings | None = None,
+    calendars: Calendars = STANDARD_CALENDARS,
+    **changes: Any,
+) -> Market:
+    """Every curve that the quotes give, for their latest date or the latest up to `date`.
+
+    Keywords change single settings, as in `build(quotes, interpolation="log-cubic")`.
+    """
+    settings = settings or CurvesSettings()
+    if changes:
+        settings = validate(CurvesSettings, dict(settings) | changes, "Curve settings")
+    market = calibrate(*quotes_on(quotes, date), settings, calendars)
+    for warning in market.warnings:
+        warn(warning)
+    return market
+
+
+def calibrate(
+    day: date, quotes: Sequence[Quote], settings: CurvesSettings, calendars: Calendars
+) -> Market:
+    check(quotes)
+    left_out = {quote for pattern in settings.exclude for quote in matching(quotes, pattern)}
+    market = _fit(day, [quote for quote in quotes if quote not in left_out], settings, calendars)
+    if FLAGGED in settings.exclude and market.flagged:
+        left_out.update(market.flagged)
+        dropped = f"Left out as implausible: {', '.join(map(str, market.flagged))}."
+        market = _fit(
+            day, [quote for quote in quotes if quote not in left_out], settings, calendars
+        )
+        market = replace(market, warnings=(dropped, *market.warnings))
+    return market
+
+
+def _fit(
+    day: date, given: Sequence[Quote], settings: CurvesSettings, calendars: Calendars
+) -> Market:
+    plan, quotes, warnings = make_plan(day_number(day), given, settings, calendars)
+    if not quotes:
+        raise InputError(" ".join([f"No curve can be built for {day}.", *warnings]))
+    instruments = resolve(quotes, plan)
+    pillar_days = instruments.pillar - plan.today
+    rows = {name: _in_pillar_order(quotes, name, instruments.pillar) for name in plan.curves}
+    shapes = shape_curves(plan, rows, pillar_days)
+    is_zero = np.array([quote.instrument == "zero" for quote in quotes])
+    unknowns, prices = solve(Pricer(instruments.ledger, shapes, plan.today, is_zero), quotes)
+
+    curves, flagged = {}, []
+    for name, own in rows.items():
+        days = pillar_days[own]
+        curves[name] = InterpolatedCurve(
+            name, plan.today, np.append(0, days), Reach(int(days[-1]), name), shapes[name], unknowns
+        )
+        for jump in find_jumps(days, unknowns[own], settings.jump_warning_bp * BASIS_POINT):
+            quote = quotes[own[jump.pillar]]
+            flagged.append(quote)
+            warnings.append(
+                f"{quote} at {quote.quote:g} makes forward rates jump from "
+                f"{jump.before / PERCENT:.2f}% to {jump.after / PERCENT:.2f}%. "
+                f'If it is wrong, exclude "{quote}".'
+            )
+    order = np.concatenate(list(rows.values()))
+    calibration = Calibration(
+        tuple(quotes), order, instruments.start, instruments.end, instruments.pillar, *prices
+    )
+    return Market(
+        plan, curves | derive_crosses(plan, curves), calibration, tuple(flagged), tuple(warnings)
+    )
+
+
+def _in_pillar_order(quotes: Sequence[Quote], curve: str, pillars: Integers) -> Integers:
+    rows = np.array([row for row, quote in enumerate(quotes) if quote.curve == curve])
+    rows = rows[np.argsort(pillars[rows], kind="stable")]
+    for clash in np.flatnonzero(np.diff(pillars[rows]) == 0):
+        one, other = (quotes[row] for row in rows[clash : clash + 2])
+        raise InputError(
+            f"{one} ({one.quote:g}) and {other} ({other.quote:g}) both have their pillar on "
+            f"{to_date(pillars[rows[clash]])}. Remove or exclude one of them."
+        )
+    return rows

@@ -1,0 +1,117 @@
+"""Which curves a day's quotes can build, and which other curves each of them leans on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from curves.conventions import (
+    DISCOUNTING,
+    Convention,
+    CrossConvention,
+    IndexConvention,
+    collateral_of,
+    currency_of,
+    is_overnight,
+)
+from curves.days import BankingDays
+from curves.quotes import Quote
+from curves.settings import CurvesSettings
+from curves.terms import Dealing
+from refrates.base.calendars import Calendars
+from refrates.base.errors import InputError
+
+
+@dataclass(frozen=True)
+class Plan:
+    today: int
+    settings: CurvesSettings
+    calendars: Calendars
+    conventions: dict[str, Convention]
+    curves: tuple[str, ...]
+    spots: dict[str, float]
+
+    def first_quoted(self, names: Iterable[str]) -> str | None:
+        return next((name for name in names if name in self.curves), None)
+
+    def clearing(self, currency: str) -> str | None:
+        """The curve on which a clearing house discounts payments in the currency."""
+        preferred = [name for name in self.settings.discounting if currency_of(name) == currency]
+        return self.first_quoted([*preferred, *DISCOUNTING.get(currency, ())])
+
+    def overnight(self, currency: str) -> str | None:
+        name = self.clearing(currency)
+        return name if name and (is_overnight(name) or name in self.settings.discounting) else None
+
+    def index(self, curve: str) -> IndexConvention:
+        convention = self.conventions.get(curve)
+        if not isinstance(convention, IndexConvention):
+            raise InputError(f"{curve} is a discount curve, not the curve of a floating index.")
+        return convention
+
+    def calendar(self, curve: str) -> BankingDays:
+        return self.conventions[curve].banking_days(self.calendars)
+
+    def dealing(self, curve: str) -> Dealing:
+        return Dealing(self.today, self.conventions[curve], self.calendar(curve))
+
+    def needs(self, curve: str, instrument: str) -> dict[str, str | None]:
+        """The other curves in an instrument's price, by role; None where one is missing."""
+        convention = self.conventions[curve]
+        if instrument in ("zero", "fx-spot"):
+            return {}
+        if isinstance(convention, CrossConvention):
+            needs = {"collateral": self.overnight(collateral_of(curve))}
+            if instrument == "xccy":
+                quoted = (legs for legs in convention.legs if set(legs) <= set(self.curves))
+                needs["spread leg"], needs["flat leg"] = next(quoted, (None, None))
+            return needs
+        needs = {"discounting": self.clearing(currency_of(curve))}
+        if instrument == "basis":
+            needs["other leg"] = self.first_quoted(self.index(curve).basis_against)
+        return needs
+
+    def lacks(self, curve: str, instrument: str) -> str | None:
+        """What keeps an instrument from being priced, in words."""
+        if instrument == "fx-swap" and curve not in self.spots:
+            return "an fx-spot quote"
+        missing = [role for role, name in self.needs(curve, instrument).items() if name is None]
+        if not missing:
+            return None
+        convention = self.conventions[curve]
+        if not isinstance(convention, CrossConvention):
+            return " or ".join(self.index(curve).basis_against) or "a curve for their other leg"
+        if "collateral" in missing:
+            return f"an OIS curve in {collateral_of(curve)}"
+        return ", or ".join(" and ".join(legs) for legs in convention.legs)
+
+
+def make_plan(
+    today: int, quotes: Sequence[Quote], settings: CurvesSettings, calendars: Calendars
+) -> tuple[Plan, list[Quote], list[str]]:
+    """The plan, the quotes that it can price, and a warning for each group that it cannot."""
+    spots: dict[str, float] = {}
+    for quote in quotes:
+        if (
+            quote.instrument == "fx-spot"
+            and spots.setdefault(quote.curve, quote.quote) != quote.quote
+        ):
+            raise InputError(f"{quote} is quoted at both {spots[quote.curve]} and {quote.quote}.")
+    usable = [quote for quote in quotes if quote.instrument != "fx-spot"]
+    conventions = settings.curve_conventions()
+    warnings: list[str] = []
+    while True:
+        groups = dict.fromkeys((quote.curve, quote.instrument) for quote in usable)
+        quoted = {curve for curve, _ in groups}
+        curves = tuple(name for name in conventions if name in quoted)
+        plan = Plan(today, settings, calendars, conventions, curves, spots)
+        lacking = {group: lack for group in groups if (lack := plan.lacks(*group))}
+        if not lacking:
+            break
+        warnings += [
+            f"The {instrument} quotes of {curve} are left out: they need {lack}."
+            for (curve, instrument), lack in lacking.items()
+        ]
+        usable = [quote for quote in usable if (quote.curve, quote.instrument) not in lacking]
+    for currency in DISCOUNTING:
+        if (name := plan.clearing(currency)) and not plan.overnight(currency):
+            warnings.append(f"There are no {currency} OIS quotes, so {name} does the discounting.")
+    return plan, usable, warnings

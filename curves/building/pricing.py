@@ -1,0 +1,111 @@
+"""Calibration instruments as arrays of dated amounts, priced with their Jacobian.
+
+Each amount is multiplied by a product of discount factors and their inverses. An instrument's
+implied quote is the sum of its `value` amounts over the sum of its `annuity` amounts.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from curves.days import Flags, Floats, Integers
+from curves.piecewise import Piecewise
+from refrates.base.errors import InputError
+
+_DAYS_PER_CURVE = 1 << 16
+_MAX_CELLS = 30_000_000  # quotes times dates; a full market has under a million
+
+
+class Factor(NamedTuple):
+    """A curve's discount factor on some day numbers, or with power -1 its inverse."""
+
+    curve: str
+    days: Integers
+    power: int = 1
+
+
+class Amounts(NamedTuple):
+    instrument: Integers
+    size: Any
+    factors: tuple[Factor, ...]
+    is_annuity: bool
+
+
+class Ledger:
+    """Collects the amounts of all instruments."""
+
+    def __init__(self) -> None:
+        self.entries: list[Amounts] = []
+
+    def value(self, instrument: Integers, size: Any, *factors: Factor) -> None:
+        self.entries.append(Amounts(instrument, size, factors, False))
+
+    def annuity(self, instrument: Integers, size: Any, *factors: Factor) -> None:
+        self.entries.append(Amounts(instrument, size, factors, True))
+
+    def last_days(self, curves: list[str]) -> Integers:
+        """For each instrument, the last day on which it depends on its own curve."""
+        last = np.zeros(len(curves), np.int64)
+        own = np.array(curves)
+        for entry in self.entries:
+            for factor in entry.factors:
+                mine = (own == factor.curve)[entry.instrument]
+                np.maximum.at(last, entry.instrument[mine], factor.days[mine])
+        return last
+
+
+class Prices(NamedTuple):
+    implied: Floats
+    annuity: Floats
+    jacobian: Floats  # of the implied quotes with respect to the unknowns
+
+
+class Pricer:
+    """`logarithmic` marks zero rates, whose value is a discount factor still to take the log of."""
+
+    def __init__(
+        self, ledger: Ledger, shapes: Mapping[str, Piecewise], today: int, logarithmic: Flags
+    ) -> None:
+        self._count, self._logarithmic = len(logarithmic), logarithmic
+        offsets = {name: order * _DAYS_PER_CURVE - today for order, name in enumerate(shapes)}
+        sums, sizes, amounts, keys, powers = [], [], [], [], []
+        total = 0
+        for entry in ledger.entries:
+            length = len(entry.instrument)
+            sums.append(entry.instrument + self._count * entry.is_annuity)
+            sizes.append(np.full(length, entry.size, float))
+            for factor in entry.factors:
+                amounts.append(np.arange(total, total + length))
+                keys.append(factor.days + offsets[factor.curve])
+                powers.append(np.full(length, factor.power, float))
+            total += length
+        self._sum, self._size, self._amount, self._power = map(
+            np.concatenate, (sums, sizes, amounts, powers)
+        )
+        nodes, node = np.unique(np.concatenate(keys), return_inverse=True)
+        if len(nodes) * self._count > _MAX_CELLS:
+            raise InputError("The quotes have too many different dates to be solved together.")
+        curve, days = np.divmod(nodes, _DAYS_PER_CURVE)
+        self._weights = np.concatenate(
+            [shape.weights(days[curve == order]) for order, shape in enumerate(shapes.values())]
+        )
+        self._node = node
+        self._cell = self._sum[self._amount] % self._count * len(nodes) + node
+
+    def price(self, unknowns: Floats) -> Prices:
+        count = self._count
+        logs = (self._weights @ unknowns)[self._node] * self._power
+        present = self._size * np.exp(np.bincount(self._amount, logs, len(self._size)))
+        sums: Any = np.bincount(self._sum, present, 2 * count)
+        value, annuity = sums[:count], sums[count:]
+        by_value = 1 / annuity
+        implied = value * by_value
+        if self._logarithmic.any():
+            implied = np.where(self._logarithmic, -np.log(value) * by_value, implied)
+            by_value = np.where(self._logarithmic, -by_value / value, by_value)
+        slopes = np.concatenate([by_value, -implied / annuity])[self._sum] * present
+        by_node = np.bincount(
+            self._cell, slopes[self._amount] * self._power, count * len(self._weights)
+        )
+        return Prices(implied, annuity, (by_node.reshape(count, -1) @ self._weights)[:, :-1])

@@ -1,0 +1,1 @@
+"""Discounting under a collateral agreement, and what it does to a close-out amount."""

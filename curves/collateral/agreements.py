@@ -1,0 +1,162 @@
+"""A collateral agreement, as it is written in TOML."""
+
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from curves.conventions import DISCOUNTING, CurveName
+from refrates.base.errors import InputError
+from refrates.base.models import Section, parse_toml, validate
+from refrates.base.sources import Source, Upload
+from refrates.base.tenors import Tenor
+
+# The five that the article compares, in its order.
+STANDARD_EXAMPLES = ("dkk-cash", "mortgage-bonds", "illiquid-bonds", "eur-cash", "usd-cash")
+EXAMPLES = (*STANDARD_EXAMPLES, "floored", "multi-currency")
+# Those without curves can be used with a given basis.
+CURRENCIES = (*DISCOUNTING, "AUD", "CAD", "CHF", "GBP", "JPY", "NOK", "SEK")
+
+_MAX_SPREAD_BP = 2000
+_REPO_KEYS = {"repo_spread_bp", "csa_haircut", "repo_haircut", "unsecured_spread_bp"}
+
+
+def _haircut(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        value = float(value.strip()[:-1].replace(",", ".")) / 100
+    if isinstance(value, int | float) and not 0 <= value < 1:
+        raise ValueError('a haircut is a fraction below 1, such as 0.2 or "20%"')
+    return value
+
+
+_Haircut = Annotated[float, Field(strict=True), BeforeValidator(_haircut)]
+_Spread = Annotated[float, Field(ge=-_MAX_SPREAD_BP, le=_MAX_SPREAD_BP, strict=True)]
+_Volatility = Annotated[float, Field(ge=0, le=500, strict=True)]
+_MeanReversion = Annotated[float, Field(ge=0, le=5, strict=True)]
+
+
+class Collateral(Section):
+    """One thing that may be posted. With no currency it is in the payment's own."""
+
+    kind: Literal["cash", "bond"]
+    name: Annotated[str, Field(max_length=100)] | None = None
+    currency: str | None = None
+    basis_bp: _Spread | None = None
+    spread_bp: _Spread = 0.0
+    # Flat, or by tenor in order of length.
+    repo_spread_bp: float | tuple[tuple[str, float], ...] = 0.0
+    csa_haircut: _Haircut = 0.0
+    repo_haircut: _Haircut = 0.0
+    unsecured_spread_bp: _Spread = 0.0
+    unsecured_curve: CurveName | None = None
+
+    @field_validator("currency")
+    @classmethod
+    def _known_currency(cls, currency: str | None) -> str | None:
+        if currency is not None and currency.strip().upper() not in CURRENCIES:
+            raise ValueError(f"unknown currency; choose from {', '.join(CURRENCIES)}")
+        return currency and currency.strip().upper()
+
+    @field_validator("repo_spread_bp", mode="before")
+    @classmethod
+    def _flat_or_by_tenor(cls, given: Any) -> Any:
+        by_tenor = dict(given) if isinstance(given, dict | tuple) else None
+        spreads = [given] if by_tenor is None else list(by_tenor.values())
+        if not 0 < len(spreads) <= 100 or not all(
+            type(spread) in (int, float) and abs(spread) <= _MAX_SPREAD_BP for spread in spreads
+        ):
+            raise ValueError(
+                f"expected basis points within ±{_MAX_SPREAD_BP}, flat or by tenor "
+                "like { 1Y = 20, 10Y = 30 }"
+            )
+        if by_tenor is None:
+            return given
+        tenors = {Tenor.parse(str(text)): spread for text, spread in by_tenor.items()}
+        if len(tenors) < len(by_tenor):
+            raise ValueError("a tenor is given twice")
+        return tuple((str(t), tenors[t]) for t in sorted(tenors, key=lambda tenor: tenor.years))
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        fields = type(self).model_fields
+        given = {key for key, value in self if value != fields[key].default}
+        if self.kind == "cash":
+            unfit, what = {*_REPO_KEYS, "unsecured_curve"}, "cash"
+        elif self.unsecured_curve:
+            unfit, what = {*_REPO_KEYS, "basis_bp", "spread_bp"}, "a bond with an unsecured_curve"
+        else:
+            unfit, what = {"spread_bp"}, "a bond, which takes repo_spread_bp"
+        if wrong := sorted(given & unfit):
+            raise ValueError(f"{wrong[0]} does not apply to {what}")
+        if self.basis_bp is not None and self.currency is None:
+            raise ValueError("basis_bp needs the currency that it is the basis of")
+        if self.csa_haircut != self.repo_haircut:
+            if "unsecured_spread_bp" not in self.model_fields_set:
+                raise ValueError("unsecured_spread_bp is needed, since the two haircuts differ")
+            if abs(self.funding_gap * self.unsecured_spread_bp) > _MAX_SPREAD_BP:
+                raise ValueError(f"csa_haircut would move rates by over {_MAX_SPREAD_BP} bp")
+        return self
+
+    @property
+    def funding_gap(self) -> float:
+        """The cash to be raised unsecured, for each unit of exposure."""
+        return (1 - self.repo_haircut) / (1 - self.csa_haircut) - 1
+
+    def shortfall(self, exposure: float) -> dict[str, float]:
+        """The `bonds` that a repo leaves lacking, the `cash` that takes, and its `yearly_cost`."""
+        cash = exposure * self.funding_gap
+        return {
+            "bonds": cash / (1 - self.repo_haircut),
+            "cash": cash,
+            "yearly_cost": cash * self.unsecured_spread_bp / 10_000,
+        }
+
+    def label(self, payment_currency: str) -> str:
+        kind = "cash" if self.kind == "cash" else "bonds"
+        kind = "illiquid bonds" if self.unsecured_curve else kind
+        return self.name or f"{self.currency or payment_currency} {kind}"
+
+
+class Model(Section):
+    """The volatility behind a floor and behind a choice. The latter may have its own."""
+
+    volatility_bp: _Volatility = 0.0
+    mean_reversion: _MeanReversion = 0.25
+    basis_volatility_bp: _Volatility | None = None
+    basis_mean_reversion: _MeanReversion | None = None
+    correlation: Annotated[float, Field(ge=0, le=1)] = 0.5
+    paths: Annotated[int, Field(ge=256, le=16_384)] = 4096
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+
+
+class Agreement(Section):
+    name: Annotated[str, Field(max_length=200)] = "Agreement"
+    floor: Annotated[float, Field(ge=-100, le=20, strict=True)] | None = None  # percent
+    collateral: tuple[Collateral, ...]
+    model: Model = Field(default_factory=Model)
+
+    @field_validator("collateral", mode="before")
+    @classmethod
+    def _a_few(cls, entries: Any) -> Any:
+        if not isinstance(entries, list | tuple) or not 1 <= len(entries) <= 6:
+            raise ValueError("expected one to six [[collateral]] tables")
+        return entries
+
+
+def read_agreement(source: Source) -> Agreement:
+    """An agreement from a TOML file. One with no name takes the file's."""
+    name, content = parse_toml(source)
+    return validate(Agreement, {"name": PurePath(name).stem[:200]} | content, name)
+
+
+def example_file(name: str) -> Upload:
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example agreement {name[:60]!r}: {', '.join(EXAMPLES)}.")
+    file = f"{name}.toml"
+    return Upload(file, files("curves.collateral").joinpath("examples", file).read_bytes())
+
+
+def example_agreement(name: str) -> Agreement:
+    """One of the agreements that ship with the package, such as `usd-cash`."""
+    return read_agreement(example_file(name))

@@ -1,0 +1,48 @@
+"""Leverage-ratio exposure under Basel III, and what it costs over a book's life."""
+
+from typing import Any
+
+import numpy as np
+
+from curves.days import PERCENT, YEAR, Floats, Integers, months_later
+
+# Interest-rate derivatives: the share of notional that is added beyond each remaining term.
+_ADD_ONS = ((1, 0.005), (5, 0.015))
+
+
+def leverage_exposure(pv: Any, notional: Any, years: Any, *, cash: bool) -> Any:
+    """Positive value, less cash collateral, plus the add-on for `years` of remaining term."""
+    share = np.select([np.greater(years, term) for term, _ in _ADD_ONS[::-1]], _shares()[::-1])
+    return _exposure(pv, np.abs(notional) * share, cash)
+
+
+def _shares() -> list[float]:
+    return [share for _, share in _ADD_ONS]
+
+
+def _exposure(pv: Any, add_on: Any, cash: Any) -> Any:
+    # Cash covers the whole value; bonds offset nothing.
+    return np.where(cash, 0.0, np.maximum(pv, 0.0)) + add_on
+
+
+def daily_add_on(today: int, maturities: Integers, notionals: Floats, last: int) -> Floats:
+    """The swaps' gross add-on on each of the `last` days from today."""
+    add_on = np.zeros(last)
+    for (term, _), rise in zip(_ADD_ONS, np.diff(_shares(), prepend=0), strict=True):
+        drops = np.clip(months_later(maturities, -12 * term) - today, 0, last)
+        dropping = np.bincount(drops, notionals, last + 1)
+        add_on += rise * np.cumsum(dropping[::-1])[::-1][1:]
+    return add_on
+
+
+def daily_exposure(flows: Floats, discount: Floats, add_on: Floats, cash: Any) -> Floats:
+    """The netted exposure on each day before the last flow, if forward rates come true."""
+    still_due = np.cumsum((flows * discount)[::-1])[::-1][1:]
+    return _exposure(still_due / discount[:-1], add_on, cash)
+
+
+def leverage_cost(
+    exposure: Floats, discount: Floats, capital_ratio: float, required_return: float
+) -> float:
+    """`required_return` is in percent a year."""
+    return float(exposure @ discount[:-1]) / YEAR * capital_ratio * required_return * PERCENT

@@ -1,0 +1,176 @@
+"""What a book is worth under each of several agreements, beside a bank's close-out quote."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from curves.collateral.agreements import Agreement
+from curves.collateral.discounting import discounting
+from curves.collateral.leverage import daily_add_on, daily_exposure, leverage_cost
+from curves.days import BASIS_POINT, PERCENT, YEAR, Floats
+from curves.market import Market
+from curves.settings import CurvesSettings
+from curves.valuation.book import Book
+from curves.valuation.caveats import mention_caveats
+from curves.valuation.legs import resolve_legs
+from refrates.base.errors import InputError
+from refrates.base.notices import warn
+
+MAX_AGREEMENTS = 20
+QUOTED = "Quoted close-out"
+_TRIED_SPREADS = np.array([0, 25, 50, 100, 200, 400, 700, 1000, 1500, 2500]) * BASIS_POINT
+
+
+@dataclass(frozen=True)
+class _Profile:
+    """One currency's trades by day of payment. No agreement changes any of it."""
+
+    flows: Floats
+    fixed_accruals: Floats  # per unit of gross notional
+    floating: Floats  # likewise, as if all were received
+    add_on: Floats
+    extrapolated: bool
+
+
+def terminate(
+    book: pd.DataFrame,
+    market: Market,
+    agreements: Sequence[Agreement],
+    fixings: pd.DataFrame | None = None,
+    *,
+    quoted: float | None = None,
+    settings: CurvesSettings | None = None,
+) -> pd.DataFrame:
+    """One row for each agreement and currency, and one for a `quoted` close-out amount.
+
+    Columns: agreement, currency, annuity, par_rate, pv, difference (to clearing-house discounting),
+    spread_bp (the flat spread over OIS that gives the same pv), leverage_exposure (today),
+    leverage_cost and extrapolated. `quoted` is positive if the book's holder receives it.
+    """
+    if not 1 <= len(agreements) <= MAX_AGREEMENTS:
+        raise InputError(f"Give between 1 and {MAX_AGREEMENTS} agreements.")
+    trades = Book.of(book)
+    currencies = trades.currencies()
+    if quoted is not None and (len(currencies) > 1 or not math.isfinite(quoted)):
+        raise InputError("A quoted close-out amount must be a number, for trades in one currency.")
+    rows: list[dict[str, Any]] = []
+    for currency in currencies:
+        profile = _profile(trades, currency, market, fixings)
+        rows += _rows(
+            profile, currency, market, agreements, quoted, settings or market.plan.settings
+        )
+    return pd.DataFrame(rows)
+
+
+def _profile(book: Book, currency: str, market: Market, fixings: pd.DataFrame | None) -> _Profile:
+    today = market.plan.today
+    days = book.horizon(today) + 1
+    flows, fixed_accruals, floating = np.zeros((3, days))
+    add_on, gross, last, extrapolated = np.zeros(days - 1), 0.0, 0, False
+    for legs in resolve_legs(book, market, fixings, currency):
+        fixed_days, floating_days = legs.fixed.payment - today, legs.floating.payment - today
+        floating_amounts = legs.floating_amounts()
+        flows += np.bincount(fixed_days, legs.fixed_amounts(), days)
+        flows += np.bincount(floating_days, floating_amounts, days)
+        last = max(last, int(legs.last_days().max()))
+        if legs.index:
+            sizes = np.abs(legs.notional) * (legs.last_days() > 0)
+            received = floating_amounts * -np.sign(legs.notional)[legs.floating.leg]
+            fixed_accruals += np.bincount(
+                fixed_days, sizes[legs.fixed.leg] * legs.fixed.accrual, days
+            )
+            floating += np.bincount(floating_days, received, days)
+            add_on += daily_add_on(today, book.end[legs.rows], sizes, days - 1)
+            gross += sizes.sum()
+            extrapolated |= bool((legs.last_days() > legs.index.reach.days).any())
+            mention_caveats(legs.index, int(legs.last_days().max()))
+    if not last:
+        raise InputError(f"The {currency} trades have no payment after {market.date} to close out.")
+    due, per_unit = slice(last + 1), 1 / gross if gross else np.nan
+    return _Profile(
+        flows[due],
+        fixed_accruals[due] * per_unit,
+        floating[due] * per_unit,
+        add_on[:last],
+        extrapolated,
+    )
+
+
+def _rows(
+    profile: _Profile,
+    currency: str,
+    market: Market,
+    agreements: Sequence[Agreement],
+    quoted: float | None,
+    settings: CurvesSettings,
+) -> Iterator[dict[str, Any]]:
+    last = len(profile.flows) - 1
+    clearing = market.clearing(currency)
+    ois = np.exp(clearing.log_discounts(last))
+    mention_caveats(clearing, last)
+    marked = profile.extrapolated or last > clearing.reach.days
+    held = profile.flows if settings.leverage_side == "book" else -profile.flows
+
+    def row(name: str, discount: Floats, pv: float, spread: float) -> dict[str, Any]:
+        annuity = profile.fixed_accruals @ discount
+        return {
+            "agreement": name,
+            "currency": currency,
+            "annuity": annuity,
+            "par_rate": profile.floating @ discount / annuity / PERCENT if annuity else np.nan,
+            "pv": pv,
+            "difference": round(pv - float(profile.flows @ ois), 6),
+            "spread_bp": round(spread / BASIS_POINT, 8),
+        }
+
+    for agreement in agreements:
+        terms = discounting(market, currency, agreement)
+        discount = np.exp(terms.curve.log_discounts(last))
+        mention_caveats(terms.curve, last)
+        pv = float(profile.flows @ discount)
+        exposure = daily_exposure(held, discount, profile.add_on, terms.cash_is_posted(last))
+        cost = leverage_cost(exposure, discount, settings.capital_ratio, settings.required_return)
+        yield row(agreement.name, discount, pv, implied_spread(profile.flows * ois, pv)) | {
+            "leverage_exposure": exposure[0],
+            "leverage_cost": cost,
+            "extrapolated": marked or last > terms.curve.reach.days,
+        }
+    if quoted is not None:
+        spread = implied_spread(profile.flows * ois, quoted)
+        if math.isnan(spread):
+            warn(
+                f"No flat spread within ±{_TRIED_SPREADS[-1] / BASIS_POINT:,.0f} bp gives "
+                f"{quoted:,.2f}. The amount is positive if the book's holder receives it."
+            )
+        discount = ois * np.exp(-spread * np.arange(last + 1) / YEAR)
+        yield row(QUOTED, discount, quoted, spread) | {"extrapolated": marked}
+
+
+def implied_spread(present_values: Floats, target: float) -> float:
+    """The flat spread nearest zero at which daily present values sum to `target`, or NaN."""
+    from scipy.optimize import brentq
+
+    days = np.flatnonzero(present_values)
+    values, years = present_values[days], days / YEAR
+
+    def excess(spread: float) -> float:
+        return float(values @ np.exp(-spread * years)) - target
+
+    at_zero = excess(0.0)
+    if abs(at_zero) <= 1e-13 * np.abs(values).sum():
+        return 0.0
+    # Flows of both signs can give several solutions, so the search widens from zero.
+    for inner, outer in pairwise(_TRIED_SPREADS):
+        roots = [
+            brentq(excess, side * inner, side * outer, xtol=1e-14)
+            for side in (1, -1)
+            if (excess(side * outer) > 0) != (at_zero > 0)
+        ]
+        if roots:
+            return min(roots, key=abs)
+    return math.nan

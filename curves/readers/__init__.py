@@ -1,0 +1,6 @@
+"""Readers for quotes and books."""
+
+from curves.readers.book import read_book
+from curves.readers.quotes import is_quotes, read_quotes
+
+__all__ = ["is_quotes", "read_book", "read_quotes"]

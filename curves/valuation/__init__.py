@@ -1,0 +1,1 @@
+"""A book's cash flows, value and risk, and rates between dates."""
