@@ -1,5 +1,346 @@
 """The `kronedesk curves` commands."""
 
-from kronedesk.cli.common import command_group
+from datetime import date
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
 
-app = command_group("Curves commands.")
+import typer
+
+from kronedesk.cli.common import (
+    Format,
+    FormatOption,
+    FromOption,
+    OutputOption,
+    ToOption,
+    command_group,
+    date_option,
+    default_home,
+    example,
+    show,
+)
+from kronedesk.cli.curves_options import (
+    CSA_HELP,
+    Book,
+    Csa,
+    Currency,
+    Curve,
+    Ends,
+    Ids,
+    Starts,
+    agreement_source,
+    chooses_market,
+    items,
+    listed,
+)
+
+if TYPE_CHECKING:
+    from kronedesk.operations.curves import MarketChoice
+
+app = command_group("Discount curves, swap values and risk, and collateral agreements.")
+
+
+class RiskBy(StrEnum):
+    quote = "quote"
+    pillar = "pillar"
+
+
+class Side(StrEnum):
+    book = "book"
+    counterparty = "counterparty"
+
+
+@app.command(
+    "show",
+    epilog=example(
+        "kronedesk curves show DKK-DESTR --quotes quotes.csv",
+        "kronedesk curves show DKK-DESTR --at 2030-06-28,10Y --csa usd-cash",
+    ),
+)
+@chooses_market
+def show_curve(
+    curve: Curve,
+    at: Annotated[
+        list[str] | None, listed("--at", "DATE", "A date, or a tenor from the curve's.")
+    ] = None,
+    csa: Csa = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """Discount factors, zero rates and forward rates, at the pillars or on given dates."""
+    from kronedesk.operations import curves
+
+    table = curves.curve_table(default_home(), curve, items(at) or None, csa, choice)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves forward DKK-CIBOR-3M --start 3M,6M,9M --end 3M"))
+@chooses_market
+def forward(
+    curve: Curve,
+    end: Ends,
+    start: Starts = None,
+    csa: Csa = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """Simple forward rates between dates."""
+    from kronedesk.operations import curves
+
+    table = curves.forward_rates(default_home(), curve, items(start), items(end), csa, choice)
+    show(table, style, output)
+
+
+@app.command(
+    epilog=example(
+        "kronedesk curves par DKK-CIBOR-6M --end 2Y,5Y,10Y",
+        "kronedesk curves par DKK-DESTR --start 2027-03-17 --end 5Y",
+    )
+)
+@chooses_market
+def par(
+    curve: Curve,
+    end: Ends,
+    start: Starts = None,
+    csa: Csa = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """Par rates of swaps that start at spot or later."""
+    from kronedesk.operations import curves
+
+    table = curves.par_rates(default_home(), curve, items(start), items(end), csa, choice)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves value book.csv --quotes quotes.csv"))
+@chooses_market
+def value(
+    book: Book,
+    csa: Csa = None,
+    ids: Ids = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """Each trade's PV, par rate, annuity and accrued interest."""
+    from kronedesk.operations import curves
+
+    table = curves.value(default_home(), book, csa, choice, ids=ids or ())
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves cashflows book.csv --id RECEIVER-20Y -o flows.xlsx"))
+@chooses_market
+def cashflows(
+    book: Book,
+    csa: Csa = None,
+    ids: Ids = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """The payments behind each trade's value."""
+    from kronedesk.operations import curves
+
+    table = curves.cash_flows(default_home(), book, csa, choice, ids=ids or ())
+    show(table, style, output)
+
+
+@app.command(
+    epilog=example(
+        "kronedesk curves risk book.csv",
+        "kronedesk curves risk book.csv --by pillar --csa eur-cash",
+    )
+)
+@chooses_market
+def risk(
+    book: Book,
+    csa: Csa = None,
+    ids: Ids = None,
+    by: Annotated[RiskBy, typer.Option(help="Move each quote, or each zero rate.")] = RiskBy.quote,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """The book's change in PV for one basis point, split into discounting and projection."""
+    from kronedesk.operations import curves
+
+    table = curves.risk(default_home(), book, csa, choice, ids=ids or (), by=by.value)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves hedge book.csv"))
+@chooses_market
+def hedge(
+    book: Book,
+    csa: Csa = None,
+    ids: Ids = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """The trades in the quoted instruments that bring every delta to zero."""
+    from kronedesk.operations import curves
+
+    table = curves.hedge(default_home(), book, csa, choice, ids=ids or ())
+    show(table, style, output)
+
+
+@app.command(
+    epilog=example(
+        "kronedesk curves terminate book.csv --id RECEIVER-20Y --close-out 45000000",
+        "kronedesk curves terminate book.csv --csa ours.toml usd-cash",
+    )
+)
+@chooses_market
+def terminate(
+    book: Book,
+    more: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE]...", help="Further agreements.")
+    ] = None,
+    csa: Annotated[list[str] | None, typer.Option("--csa", metavar="FILE", help=CSA_HELP)] = None,
+    ids: Ids = None,
+    close_out: Annotated[
+        float | None,
+        typer.Option(metavar="AMOUNT", help="The bank's quote; negative if you are to pay."),
+    ] = None,
+    capital_ratio: Annotated[
+        float | None,
+        typer.Option(metavar="FRACTION", help="Capital per unit of exposure, like 0.03."),
+    ] = None,
+    required_return: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="The yearly return on that capital.")
+    ] = None,
+    leverage_side: Annotated[
+        Side | None, typer.Option(help="Whose positive value is exposure.")
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """The book's value under each agreement, and the spread that a close-out quote implies.
+
+    With no agreement it compares DKK cash, mortgage bonds, illiquid bonds, EUR cash and USD cash.
+    """
+    from kronedesk.operations import curves
+
+    agreements = [agreement_source(text) for text in [*(csa or []), *(more or [])]]
+    table = curves.terminate(
+        default_home(),
+        book,
+        agreements,
+        choice,
+        ids=ids or (),
+        quoted=close_out,
+        capital_ratio=capital_ratio,
+        required_return=required_return,
+        leverage_side=leverage_side and leverage_side.value,
+    )
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves cheapest --csa multi-currency"))
+@chooses_market
+def cheapest(
+    csa: Annotated[str, typer.Option("--csa", metavar="FILE", help=CSA_HELP)],
+    currency: Currency = "DKK",
+    until: Annotated[
+        date | None, date_option("--to", "The last date; 30 years on if left out.")
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """Which collateral is cheapest to deliver, and when."""
+    from kronedesk.operations import curves
+
+    table = curves.cheapest(default_home(), agreement_source(csa), currency, until, choice)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves implied --quotes quotes.csv"))
+@chooses_market
+def implied(
+    currency: Currency = "DKK",
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """The interest rate that FX swaps imply, beside the OIS rate."""
+    from kronedesk.operations import curves
+
+    table = curves.fx_implied_rates(default_home(), currency, choice)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves quotes DKK-DESTR"))
+@chooses_market
+def quotes(
+    curve: Annotated[str | None, typer.Argument(help="Only this curve's.")] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """The quotes behind the curves: their dates, how they reprice, and which look wrong."""
+    from kronedesk.operations import curves
+
+    table = curves.repricing(default_home(), curve, choice)
+    show(table, style, output)
+
+
+@app.command("list", epilog=example("kronedesk curves list --date 2026-03-02"))
+@chooses_market
+def list_curves(
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """One day's curves, and how far their quotes reach."""
+    from kronedesk.operations import curves
+
+    table = curves.curve_list(default_home(), choice)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves dates --from 2026-01-01"))
+def dates(
+    first: FromOption = None,
+    last: ToOption = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """The days that have stored quotes or CITA fixings."""
+    from kronedesk.operations import curves
+
+    table = curves.available(default_home(), first, last)
+    show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves build --date 2026-03-02 --exclude flagged"))
+@chooses_market
+def build(
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    choice: "MarketChoice",
+) -> None:
+    """Build a stored day's curves again, under the present settings, and keep them."""
+    from kronedesk.operations import curves
+
+    table = curves.rebuild(default_home(), choice)
+    show(table, style, output)

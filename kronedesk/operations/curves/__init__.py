@@ -1,0 +1,41 @@
+"""Curves, valuation and collateral, on stored quotes or on a file.
+
+Each operation takes a `MarketChoice`, which by default means the latest stored curves that can
+answer it. Every table's `attrs` hold `curve_date`, `age_days` and a `note`.
+"""
+
+from kronedesk.operations.curves.books import cash_flows, hedge, risk, terminate, value
+from kronedesk.operations.curves.builds import available, build_due, rebuild
+from kronedesk.operations.curves.inputs import AgreementSource, MarketChoice, example_agreements
+from kronedesk.operations.curves.queries import (
+    cheapest,
+    curve_list,
+    curve_points,
+    curve_table,
+    forward_rates,
+    fx_implied_rates,
+    par_rates,
+    repricing,
+)
+
+__all__ = [
+    "AgreementSource",
+    "MarketChoice",
+    "available",
+    "build_due",
+    "cash_flows",
+    "cheapest",
+    "curve_list",
+    "curve_points",
+    "curve_table",
+    "example_agreements",
+    "forward_rates",
+    "fx_implied_rates",
+    "hedge",
+    "par_rates",
+    "rebuild",
+    "repricing",
+    "risk",
+    "terminate",
+    "value",
+]

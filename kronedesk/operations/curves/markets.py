@@ -1,0 +1,163 @@
+"""Finding the market that answers a request, and saying how old it is."""
+
+import datetime as dt
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+
+from curves import Market, read_quotes
+from curves.conventions import CONVENTIONS
+from curves.quotes import FLAGGED, matching, quotes_on
+from curves.store.builds import Build, Recipe, Version, add_build, latest_build, version
+from curves.store.quotes import day_quotes, latest_day
+from kronedesk.home import Home
+from kronedesk.operations.curves.inputs import MarketChoice, Needs
+from kronedesk.operations.rates.rules import rulebook
+from refrates.base import clock
+from refrates.base.errors import InputError, MissingDataError, StoreError
+from refrates.base.notices import inform, warn
+
+_ANY_CURVE: Needs = (tuple(CONVENTIONS),)
+_REMEMBERED = 32
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A market, and the days from its date to the one asked for, or else to today."""
+
+    market: Market
+    age_days: int
+
+    @property
+    def description(self) -> str:
+        days = f"{self.age_days:,} day" + "s" * (self.age_days != 1)
+        return f"Curves of {self.market.date}" + f", {days} old" * (self.age_days > 0) + "."
+
+    def age(self) -> dict[str, Any]:
+        return {"curve_date": self.market.date, "age_days": self.age_days}
+
+    def captioned(self, table: pd.DataFrame, note: str) -> pd.DataFrame:
+        table.attrs |= self.age() | {"note": f"{self.description} {note}"}
+        return table
+
+
+class _Found(NamedTuple):
+    market: Market
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass
+class _Memory:
+    """A home's recent answers, each with the version of the store that it was found in."""
+
+    answers: dict[tuple[MarketChoice, Needs, Needs], tuple[Version, _Found]] = field(
+        default_factory=dict
+    )
+    finding: threading.Lock = field(default_factory=threading.Lock)
+
+
+_memories: WeakKeyDictionary[Home, _Memory] = WeakKeyDictionary()
+
+
+def find_market(home: Home, choice: MarketChoice, needs: Needs = (), wants: Needs = ()) -> Dated:
+    """The latest market with the curves needed, and if any day has them, those wanted too."""
+    asked = choice.date and clock.check_day(choice.date)
+    if choice.quotes is None:
+        market, remarks = _remembered(home, choice, needs or _ANY_CURVE, wants)
+        asked = asked or clock.now().date()
+    else:
+        day, quotes = quotes_on(
+            read_quotes(choice.quotes, options=choice.read_options(home)), asked
+        )
+        market, remarks = _Found(with_changes(current_recipe(home, day, quotes), choice).market())
+    dated = Dated(market, max((asked - market.date).days, 0) if asked else 0)
+    if choice.date and dated.age_days:
+        warn(f"{dated.description} There are none for {choice.date}; all is as of the older day.")
+    for warning in market.warnings:
+        warn(warning)
+    for remark in remarks:
+        inform(remark)
+    return dated
+
+
+def current_recipe(home: Home, day: dt.date, quotes: Any) -> Recipe:
+    return Recipe.of(day, quotes, home.settings.curves, home.settings.closing_days.model_dump())
+
+
+def with_changes(recipe: Recipe, choice: MarketChoice) -> Recipe:
+    for pattern in choice.exclude[:100]:
+        if pattern != FLAGGED and not matching(recipe.quotes, pattern):
+            raise InputError(
+                f"No quote of {recipe.day} fits {pattern[:80]!r}. Name one by curve, instrument "
+                f'and tenor, like "{recipe.quotes[-1]}".'
+            )
+    return recipe.changed(changes) if (changes := choice.changes()) else recipe
+
+
+def stored_inputs(home: Home, day: dt.date) -> tuple[Recipe, Build | None]:
+    """The day's quotes under today's settings, and its stored build if that has the same quotes."""
+    with home.store.read() as session:
+        anchor = home.settings.curves.anchor_overnight
+        recipe = current_recipe(home, day, day_quotes(session, day, rulebook(home), anchor=anchor))
+        build = latest_build(session, day)
+    return recipe, build if build and build.recipe.quotes == recipe.quotes else None
+
+
+def store_build(home: Home, recipe: Recipe, now: dt.datetime) -> bool:
+    market = recipe.market()
+    with home.store.write() as session:
+        return add_build(session, recipe, market, now)
+
+
+def stored_day(
+    home: Home, day: dt.date | None, needs: Needs = _ANY_CURVE, wants: Needs = ()
+) -> dt.date:
+    with home.store.read() as session:
+        for groups in dict.fromkeys([needs + wants, needs]):
+            if found := latest_day(session, groups, day or clock.LAST_DAY, rulebook(home)):
+                return found
+    names = " together with ".join(" or ".join(group) for group in needs)
+    raise MissingDataError(
+        "No quotes are stored"
+        + f" for {names}" * (needs != _ANY_CURVE)
+        + f" on or before {day}" * bool(day)
+        + ". Load some with `kronedesk load quotes FILE`, or give a file with --quotes."
+    )
+
+
+def _remembered(home: Home, choice: MarketChoice, needs: Needs, wants: Needs) -> _Found:
+    memory = _memories.get(home) or _memories.setdefault(home, _Memory())
+    with home.store.read() as session:
+        current = version(session)
+    key = choice, needs, wants
+    if (known := memory.answers.get(key)) and known[0] == current:
+        return known[1]
+    # One at a time, so that clients who arrive together share one solve.
+    with memory.finding:
+        if (known := memory.answers.pop(key, None)) is None or known[0] != current:
+            known = current, _from_store(home, stored_day(home, choice.date, needs, wants), choice)
+        if len(memory.answers) >= _REMEMBERED:
+            del memory.answers[next(iter(memory.answers))]
+        memory.answers[key] = known
+        return known[1]
+
+
+def _from_store(home: Home, day: dt.date, choice: MarketChoice) -> _Found:
+    recipe, build = stored_inputs(home, day)
+    remarks = []
+    if build and build.recipe != recipe:
+        remarks.append(
+            f"The curves of {day} keep the settings that they were built with. To apply the "
+            f"present ones, run `kronedesk curves build --date {day}`."
+        )
+    if build and not build.still_holds():
+        remarks.append(f"The curves of {day} differ from those stored; has a holiday been added?")
+    if not build and not choice.changes():
+        # The answer does not depend on the record, which the next query or daily job will make.
+        with suppress(StoreError):
+            store_build(home, recipe, clock.now())
+    return _Found(with_changes(build.recipe if build else recipe, choice).market(), tuple(remarks))

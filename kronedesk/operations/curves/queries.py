@@ -1,0 +1,204 @@
+"""Questions about curves."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+import curves
+from curves.conventions import CROSS_CURVES, DISCOUNTING, currency_of, curve_name, is_overnight
+from curves.days import to_date
+from curves.terms import after
+from curves.valuation.rates import When, parse_when
+from kronedesk.home import Home
+from kronedesk.operations.curves.inputs import (
+    LATEST,
+    AgreementSource,
+    MarketChoice,
+    as_agreement,
+    needs_of,
+    optional_agreement,
+    wants_of,
+)
+from kronedesk.operations.curves.markets import Dated, find_market
+from refrates.base.errors import InputError
+from refrates.base.notices import inform
+from refrates.base.tenors import Tenor
+
+MAX_DATES = 100_000
+
+
+def _market_for(
+    home: Home, curve: str, agreement: curves.Agreement | None, choice: MarketChoice
+) -> Dated:
+    needs = needs_of([curve])
+    return find_market(home, choice, needs, wants_of([agreement], needs))
+
+
+def _columns(
+    home: Home,
+    curve: str,
+    at: Sequence[When] | None,
+    source: AgreementSource | None,
+    choice: MarketChoice,
+) -> tuple[Dated, curves.Curve, dict[str, Any]]:
+    if at is not None and not 0 < len(at) <= MAX_DATES:
+        raise InputError(f"Ask for 1 to {MAX_DATES:,} dates at a time.")
+    name, agreement = curve_name(curve), optional_agreement(source)
+    dated = _market_for(home, name, agreement, choice)
+    shown: curves.Curve = dated.market[name]
+    if agreement:
+        shown = curves.discount_curve(dated.market, name, agreement)
+        if not is_overnight(name):
+            inform(
+                f"An agreement does not change {name}; this is its {currency_of(name)} discounting."
+            )
+    dates = None if at is None else [_as_date(when, shown.today) for when in at]
+    return dated, shown, shown.columns(dates)
+
+
+def _as_date(when: When, today: int) -> dt.date:
+    if isinstance(when, dt.date):
+        return when
+    parsed = parse_when(when)
+    if not isinstance(parsed, int | Tenor):
+        raise InputError(f"{when} is a period; give a date, or a length such as 10Y.")
+    return to_date(after(today, parsed) if isinstance(parsed, Tenor) else parsed)
+
+
+def curve_points(
+    home: Home,
+    curve: str,
+    at: Sequence[When] | None = None,
+    agreement: AgreementSource | None = None,
+    choice: MarketChoice = LATEST,
+) -> list[dict[str, Any]]:
+    """The rows of `curve_table`, ready for JSON, at a fraction of the cost of a DataFrame."""
+    dated, _, columns = _columns(home, curve, at, agreement, choice)
+    columns["date"] = columns["date"].astype(str)
+    age = dated.age() | {"curve_date": str(dated.market.date)}
+    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True), **age) for row in rows]
+
+
+def curve_table(
+    home: Home,
+    curve: str,
+    at: Sequence[When] | None = None,
+    agreement: AgreementSource | None = None,
+    choice: MarketChoice = LATEST,
+) -> pd.DataFrame:
+    """date, discount_factor, zero_rate, forward_rate, extrapolated, curve_date and age_days.
+
+    `at` holds dates, or tenors from the curve's date; without it the rows are the pillars.
+    A simulated agreement adds the discount factor's standard_error.
+    """
+    dated, shown, columns = _columns(home, curve, at, agreement, choice)
+    return dated.captioned(
+        pd.DataFrame(columns | dated.age()),
+        f"{shown.name}: rates in percent, continuously compounded, Actual/365. The forward rate "
+        "is for one day.",
+    )
+
+
+def curve_list(home: Home, choice: MarketChoice = LATEST) -> pd.DataFrame:
+    """curve, kind (overnight, term or collateral), quotes and quoted_until, for one day."""
+    dated = find_market(home, choice)
+    market = dated.market
+    rows = [
+        (
+            name,
+            "collateral" if name in CROSS_CURVES else "overnight" if is_overnight(name) else "term",
+            sum(quote.curve == name for quote in market.calibration.quotes),
+            to_date(curve.today + curve.reach.days),
+        )
+        for name, curve in market.items()
+    ]
+    table = pd.DataFrame(rows, columns=["curve", "kind", "quotes", "quoted_until"])
+    return dated.captioned(table, "A curve with no quotes is derived from the others.")
+
+
+def repricing(home: Home, curve: str | None = None, choice: MarketChoice = LATEST) -> pd.DataFrame:
+    """curve, instrument, tenor, start, end, pillar, quote, repriced, error, flagged and uses."""
+    dated = find_market(home, choice, needs_of([curve] if curve else []))
+    table = dated.market.repricing()
+    if curve:
+        table = table[table["curve"] == dated.market[curve].name].reset_index(drop=True)
+    return dated.captioned(table, "Rates in percent, basis in basis points, FX swaps in points.")
+
+
+def _between(
+    calculate: Callable[..., pd.DataFrame],
+    note: str,
+    home: Home,
+    curve: str,
+    periods: tuple[Sequence[When] | None, Sequence[When]],
+    source: AgreementSource | None,
+    choice: MarketChoice,
+) -> pd.DataFrame:
+    agreement = optional_agreement(source)
+    dated = _market_for(home, curve_name(curve), agreement, choice)
+    table = calculate(dated.market, curve, periods[0] or None, periods[1], agreement)
+    return dated.captioned(table.assign(**dated.age()), f"{curve_name(curve)}: {note}")
+
+
+def forward_rates(
+    home: Home,
+    curve: str,
+    start: Sequence[When] | None,
+    end: Sequence[When],
+    agreement: AgreementSource | None = None,
+    choice: MarketChoice = LATEST,
+) -> pd.DataFrame:
+    """start, end, days, forward_rate, extrapolated, curve_date and age_days.
+
+    A start is a date or a tenor from spot, and spot if left out. An end is a date or a tenor from
+    the start. Give one start, or one for each end.
+    """
+    note = "simple rates in percent, on the index's day count."
+    return _between(curves.forward_rates, note, home, curve, (start, end), agreement, choice)
+
+
+def par_rates(
+    home: Home,
+    curve: str,
+    start: Sequence[When] | None,
+    end: Sequence[When],
+    agreement: AgreementSource | None = None,
+    choice: MarketChoice = LATEST,
+) -> pd.DataFrame:
+    """start, end, par_rate, annuity, extrapolated, curve_date and age_days; as `forward_rates`."""
+    note = "swap rates in percent, and annuities per unit of notional."
+    return _between(curves.par_rates, note, home, curve, (start, end), agreement, choice)
+
+
+def _currency(text: str) -> str:
+    if text.upper() not in DISCOUNTING:
+        raise InputError(f"There are curves in {', '.join(DISCOUNTING)}, but not in {text[:20]!r}.")
+    return text.upper()
+
+
+def fx_implied_rates(
+    home: Home, currency: str = "DKK", choice: MarketChoice = LATEST
+) -> pd.DataFrame:
+    """curve, tenor, start, end, points, implied_rate, ois_rate, basis_bp, flagged, extrapolated."""
+    dated = find_market(home, choice, (CROSS_CURVES,))
+    table = curves.fx_implied_rates(dated.market, _currency(currency))
+    return dated.captioned(table, "Simple rates in percent, Actual/360.")
+
+
+def cheapest(
+    home: Home,
+    agreement: AgreementSource,
+    currency: str = "DKK",
+    until: dt.date | None = None,
+    choice: MarketChoice = LATEST,
+) -> pd.DataFrame:
+    """start, end, collateral, rate, lead_bp, option_bp and extrapolated, for each spell."""
+    terms = as_agreement(agreement)
+    dated = _market_for(home, _currency(currency), terms, choice)
+    return dated.captioned(
+        curves.cheapest_to_deliver(dated.market, terms, _currency(currency), until),
+        f"{terms.name}: the collateral that earns most, and so is cheapest to deliver.",
+    )
