@@ -1,7 +1,71 @@
 """The `[settlement]` section of the settings."""
 
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
 from refrates.base.models import Section
+from settlement.rules import Rules
+from settlement.scenarios import DEFAULT_CREDIT_CUT, STUDY_SCENARIOS, parse_scenarios
+
+
+class LoanRules(Section):
+    """What makes two payments a loan."""
+
+    minimum: float = Field(
+        1_000_000, ge=0.01, le=1e13, description="The smallest principal, in kroner. Assumed."
+    )
+    multiple: float = Field(
+        100_000, ge=0.01, le=1e13, description="A principal is a multiple of this. Assumed."
+    )
+    corridor_bp: float = Field(
+        25, ge=0, le=1000, description="How far the rate may lie from the reference. Assumed."
+    )
+    grid_bp: float = Field(
+        0.5, ge=0, le=100, description="Rates are multiples of this; 0 allows any rate. Assumed."
+    )
+    equal_amounts: bool = Field(
+        False, description="Count equal amounts both ways as a loan at 0%. Assumed."
+    )
+    term_days: int = Field(
+        0, ge=0, le=366, description="Also match term loans of up to this many calendar days."
+    )
 
 
 class SettlementSettings(Section):
-    pass
+    hours: str = Field(
+        "kronos",
+        description="kronos (07:00-15:30), kronos2 (07:00-16:45) or a period like 08:00-17:00.",
+    )
+    queue: Literal["bypass", "fifo", "reject"] = Field(
+        "bypass", description="What a payment without cover does: bypass, fifo or reject."
+    )
+    gridlock: str = Field(
+        "off", description="Resolution: off, continuous, end-of-day or times like 10:00,14:30."
+    )
+    scenarios: tuple[str, ...] = Field(
+        STUDY_SCENARIOS, description="What a stress test runs when none are named. Assumed."
+    )
+    credit_cut_percent: float = Field(
+        DEFAULT_CREDIT_CUT, ge=0, le=100, description="The cut in credit lines of a plain IK."
+    )
+    reverse_threshold: float = Field(
+        0.05, ge=0, lt=1, description="The indirect effect that a reverse stress test must exceed."
+    )
+    moving_average_days: int = Field(
+        250, ge=1, le=10_000, description="The length of the centred moving average."
+    )
+    threads: int = Field(0, ge=0, le=256, description="Threads to use; 0 is one per core, up to 8.")
+    reference: str = Field(
+        "DESTR", description="The stored series around which loan rates are sought. Assumed."
+    )
+    synthetic_payments: int = Field(
+        5000, ge=10, le=2_000_000, description="Payments a day in generated traffic. Assumed."
+    )
+    loans: LoanRules = Field(default_factory=LoanRules)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        Rules.parse(self.queue, self.gridlock, self.hours)
+        parse_scenarios(self.scenarios)
+        return self

@@ -1,0 +1,1 @@
+"""The compiled settlement loop. Importing its modules imports numba, `state` excepted."""

@@ -1,0 +1,36 @@
+"""Every participant, ranked by the damage that its outage does."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from refrates.base.errors import InputError
+from settlement.results import stress_in_memory
+from settlement.scenarios import DEFAULT_CREDIT_CUT, Scenario, largest_senders, parse_scenario
+from settlement.study import Study, captioned, is_synthetic
+from settlement.workers import Workers
+
+
+def parse_outage(combined_with: str, credit_cut_percent: float = DEFAULT_CREDIT_CUT) -> Scenario:
+    """The scenario of an outage with these further parts, for any participant."""
+    parts = combined_with.strip().removeprefix("+")
+    outage = parse_scenario(f"FD1+{parts}" if parts else "FD1", credit_cut_percent)
+    if len(outage.stricken) > 1:
+        raise InputError(f"A ranking strikes each participant in turn; leave FD out of {parts}.")
+    return outage
+
+
+def rank_outages(study: Study, outage: Scenario, workers: Workers) -> pd.DataFrame:
+    """Let each sender in turn be the stricken one of `outage`.
+
+    The order is by the value left unsettled, then by delay, then by size.
+    """
+    senders = largest_senders(study.payments.participants)
+    scenarios = [replace(outage, name=name, stricken=(name,)) for name in senders]
+    summary = stress_in_memory(study, scenarios, workers, detail=False).view("scenario")
+    summary = summary.rename(columns={"scenario": "participant"}).drop(columns=["days", "sent"])
+    summary.insert(1, "size_rank", range(1, len(summary) + 1))
+    summary = summary.sort_values(["unsettled", "delay"], ascending=False, kind="stable")
+    summary.insert(0, "rank", range(1, len(summary) + 1))
+    note = f"Averages of the daily figures with each participant in turn as FD{outage.name[3:]}."
+    return captioned(summary, note, is_synthetic(senders))

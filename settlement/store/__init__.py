@@ -1,0 +1,1 @@
+"""Keeping payments, accounts, loans and stress runs: Parquet files, and records that name them."""
