@@ -117,8 +117,6 @@ def compound(
     if stretches[-1].end > stop:
         cut = _stretches(start, stop, replace(conventions, lockout=0), calendar)[-1]
         stretches[-1] = cut._replace(fixing_date=stretches[-1].fixing_date)
-    if not any(stretch.weight for stretch in stretches):
-        raise InputError("the shifted observation period is empty: it needs a banking day")
 
     history, year_days = History.of(fixings, benchmark), rulebook[benchmark].year_days
     applied = [history.overnight(stretch.fixing_date, benchmark) for stretch in stretches]
@@ -159,4 +157,5 @@ def _rates_to_date(
     for stretch, fixing in zip(stretches, fixings, strict=True):
         growth *= 1 + Fraction(fixing) * stretch.weight / (100 * year_days)
         days += stretch.weight
+        # Shifted, a closed first day has no weight, and its fixing stands in until one has.
         yield (growth - 1) * 100 * year_days / days if days else Fraction(fixing)

@@ -1,5 +1,7 @@
 """Which trades count towards a fixing, and why the others do not."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -22,7 +24,7 @@ REQUIRED = (
     "sector",
 )
 # What a column that is left out means: an ordinary krone deposit at arm's length.
-ORDINARY = {
+ORDINARY: dict[str, str | bool] = {
     "currency": "DKK",
     "rate_type": "fixed",
     "instrument": "deposit",
@@ -47,7 +49,7 @@ def sector_code(text: str) -> int:
 def completed(trades: pd.DataFrame) -> pd.DataFrame:
     """Trades with every column present and of the type that `read_trades` gives it."""
     require_columns(trades, "trades", REQUIRED)
-    changes: dict[str, object] = {}
+    changes: dict[str, Any] = {}
     for column, default in ORDINARY.items():
         if column not in trades:
             changes[column] = default
@@ -60,7 +62,7 @@ def completed(trades: pd.DataFrame) -> pd.DataFrame:
         changes["sector"] = trades["sector"].astype(str).map(sector_code)
     if (trades["amount"] <= 0).any():
         raise InputError("the trades have an amount that is not above zero")
-    return trades.assign(**changes)  # type: ignore[arg-type]
+    return trades.assign(**changes)
 
 
 def exclusions(trades: pd.DataFrame, rule: TradeRule, calendar: Calendar) -> dict[str, np.ndarray]:

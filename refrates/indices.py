@@ -13,11 +13,10 @@ from refrates.base.notices import warn
 from refrates.base.tenors import Tenor, add_months
 from refrates.history import Fixings, History
 from refrates.names import benchmark_name
-from refrates.results import CALCULATED, result
+from refrates.results import CALCULATED, INDEX_DECIMALS, result
 from refrates.rounding import rounded
 from refrates.rulebook import Rulebook, standard_rulebook
 
-INDEX_DECIMALS = 8
 AVERAGE_DECIMALS = 5
 AVERAGE_TENORS = ("1W", "1M", "3M", "6M", "12M")
 # A century of daily steps at this precision leaves thirty digits beyond those shown.

@@ -93,7 +93,7 @@ class Panel:
 
     def outliers(self) -> dict[Contribution, Decimal]:
         """Contributions too far from their tenor's median, with the distance in basis points."""
-        distances = {}
+        distances: dict[Contribution, Decimal] = {}
         for quotes in self.ranked.values():
             middle = median(quote.rate for quote in quotes)
             distances |= {quote: (quote.rate - middle) * 100 for quote in quotes}

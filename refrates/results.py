@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 
 CALCULATED = "Rates in percent. Calculated by Kronedesk, not official."
-_USUAL_DECIMALS = {"largest_share": 4, "index": 8}
+SHARE_DECIMALS = 4
+INDEX_DECIMALS = 8
+_USUAL_DECIMALS = {"largest_share": SHARE_DECIMALS, "index": INDEX_DECIMALS}
 
 
 def result(rows: Iterable[Sequence[Any]], columns: str, note: str, **decimals: int) -> pd.DataFrame:

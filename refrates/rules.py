@@ -38,7 +38,7 @@ Size = Annotated[Decimal, Field(ge=0, le=10**15)]
 class DatedRule(Section):
     """In force from `start` until `end` or until a rule with a later start takes over."""
 
-    name: str = Field(min_length=1, max_length=64)
+    name: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9 ._-]{0,63}$")
     start: Day = FIRST_DAY
     end: Day | None = None
     decimals: int = Field(default=4, ge=0, le=8)

@@ -78,6 +78,6 @@ def _being_written(paths: list[Path]) -> set[Path]:
             for link in (folder / "fd").iterdir():
                 with suppress(OSError):
                     # The link's own mode says whether the file is open for writing.
-                    if link.lstat().st_mode & 0o200 and (path := real.get(link.readlink())):
-                        busy.add(path)
+                    if link.lstat().st_mode & 0o200 and (held := real.get(link.readlink())):
+                        busy.add(held)
     return busy

@@ -16,6 +16,7 @@ from kronedesk.kinds import Kind
 from kronedesk.operations.rates.publication import local_time
 from kronedesk.operations.rates.rules import rulebook
 from refrates.base.errors import KronedeskError
+from refrates.base.notices import warn
 from refrates.results import result
 from refrates.store.corrections import judge_corrections
 from refrates.store.publishing import Event, publish_due
@@ -33,7 +34,10 @@ def run_daily(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
     Columns: step, subject, date, outcome, detail. A step that fails has the outcome `failed`,
     and does not stop the others.
     """
-    lines = run_steps(home, local_time(now), collect=True)
+    now = local_time(now)
+    if now > local_time():
+        warn("That time is in the future, and what it publishes cannot be taken back.")
+    lines = run_steps(home, now, collect=True)
     return result(lines, " ".join(Line._fields), "" if lines else "There was nothing to do.")
 
 

@@ -1,7 +1,10 @@
 """Each publication as a CSV file and a JSON file."""
 
+import json
 from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
+from typing import Any
 
 import sqlalchemy as sa
 from sqlmodel import col
@@ -9,9 +12,8 @@ from sqlmodel import col
 from kronedesk.daily.steps import Line
 from kronedesk.home import Home
 from refrates.base.atomic import PARTIAL_SUFFIX, replacing
-from refrates.base.export import write_table
-from refrates.results import CALCULATED
-from refrates.store.listings import fixings_table, published_rows
+from refrates.base.export import cell_text
+from refrates.store.listings import published_rows
 from refrates.tables import Publication
 
 STATE_FOLDER = ".daily"
@@ -34,13 +36,25 @@ def write_outbox(home: Home) -> Iterator[Line]:
             written = 0
         waiting = published_rows(session, col(Publication.id) > written)
     for (_, benchmark), rows in waiting.items():
-        table = fixings_table(rows, CALCULATED)
-        table.insert(0, "benchmark", benchmark)
-        day, revision = rows[0][0], rows[0][4]
-        stem = f"{benchmark}_{day}" + (f"_r{revision}" if revision else "")
-        for suffix in (".csv", ".json"):
-            write_table(table, home.outbox / f"{stem}{suffix}", scratch=state)
+        records = [{"benchmark": benchmark} | row._asdict() for row in rows]
+        stem = f"{benchmark}_{rows[0].date}" + (f"_r{rows[0].revision}" if rows[0].revision else "")
+        for suffix, text in _documents(records).items():
+            with replacing(home.outbox / f"{stem}{suffix}", scratch=state) as partial:
+                partial.write_bytes(text.encode("ascii"))
     if waiting:
         with replacing(mark) as partial:
             partial.write_text(str(newest), encoding="ascii")
         yield Line("outbox", "", None, "written", f"{2 * len(waiting):,} files in {home.outbox}")
+
+
+def _documents(records: list[dict[str, Any]]) -> dict[str, str]:
+    """Straight from the exact figures. All text is ASCII names, so no cell needs quoting."""
+    lines = [list(records[0]), *(map(cell_text, record.values()) for record in records)]
+
+    def plain(cell: object) -> object:
+        return float(cell) if isinstance(cell, Decimal) else cell_text(cell)
+
+    return {
+        ".csv": "".join(",".join(cells) + "\n" for cells in lines),
+        ".json": json.dumps(records, default=plain) + "\n",
+    }

@@ -5,8 +5,8 @@ import socket
 from collections.abc import Sequence
 
 import pandas as pd
-import sqlalchemy as sa
-from sqlmodel import col
+from sqlmodel import col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
 from kronedesk.daily.steps import Line
 from kronedesk.daily.tables import JobRun
@@ -18,20 +18,27 @@ def _runner(home: Home) -> str:
     return f"{socket.gethostname()}:{home.folder}"
 
 
-def _newest_first(home: Home) -> sa.Select[tuple[JobRun]]:
-    return sa.select(JobRun).filter_by(runner=_runner(home)).order_by(col(JobRun.id).desc())
+def _newest_first(home: Home) -> SelectOfScalar[JobRun]:
+    return select(JobRun).filter_by(runner=_runner(home)).order_by(col(JobRun.id).desc())
 
 
 def record_run(home: Home, now: dt.datetime, lines: Sequence[Line]) -> None:
     failure = "\n".join(str(line) for line in lines if line.outcome == "failed") or None
     actions = sum(line.is_action for line in lines)
     with home.store.write() as session:
-        last = session.scalar(_newest_first(home).limit(1))
+        last = session.exec(_newest_first(home).limit(1)).first()
         if last and not actions and last.failure == failure:
             last.last_ran_at = now
         else:
-            times = {"ran_at": now, "last_ran_at": now}
-            session.add(JobRun(runner=_runner(home), actions=actions, failure=failure, **times))
+            session.add(
+                JobRun(
+                    runner=_runner(home),
+                    actions=actions,
+                    failure=failure,
+                    ran_at=now,
+                    last_ran_at=now,
+                )
+            )
 
 
 def job_runs(home: Home, limit: int = 20) -> pd.DataFrame:
@@ -41,6 +48,6 @@ def job_runs(home: Home, limit: int = 20) -> pd.DataFrame:
     run failed may be public. The text is restricted, since it names files and folders.
     """
     with home.store.read() as session:
-        runs = session.scalars(_newest_first(home).limit(min(max(limit, 1), 10_000))).all()
+        runs = session.exec(_newest_first(home).limit(min(max(limit, 1), 10_000))).all()
     rows = [(r.ran_at, r.last_ran_at, r.actions, r.failure is not None, r.failure) for r in runs]
     return result(rows, "ran_at last_ran_at actions failed failure", "")

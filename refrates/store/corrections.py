@@ -54,7 +54,7 @@ def judge_corrections(
             yield Event(name, None, "warning", detail)
     with store.read() as session:
         days = sa.select(col(PendingCorrection.date), col(PendingCorrection.benchmark)).distinct()
-        pending = sorted(session.connection().execute(days).tuples())
+        pending = sorted(session.connection().execute(days))
     for day, benchmark in pending:
         with store.write() as session:
             events = _judge(Publisher(session, rulebook, settings, now), benchmark, day)
@@ -67,7 +67,7 @@ def _touched(session: Session, rulebook: Rulebook, after: int) -> set[tuple[int,
 
     def new_rows(table: Any, *columns: Any) -> set[Any]:
         # DISTINCT would tempt the database to walk a date index through the whole history.
-        return set(run(sa.select(table.file_id, *columns).where(table.file_id > after)).tuples())
+        return set(run(sa.select(table.file_id, *columns).where(table.file_id > after)))
 
     touched = new_rows(ContributionReport, ContributionReport.benchmark, ContributionReport.date)
     on_trades = [name for name, definition in rulebook.benchmarks.items() if definition.uses_trades]
@@ -114,17 +114,19 @@ def _judge(publisher: Publisher, benchmark: str, day: dt.date) -> list[Event]:
         session.delete(correction)
 
     events = []
-    timely = [each.file_id for each in pending if deadline and each.arrived_at <= deadline]
+    tardy = [each.file_id for each in pending if deadline is None or each.arrived_at > deadline]
     if deadline is None:
         reason = "this benchmark is never republished"
-    elif publication.revision or len(timely) < len(pending):
-        reason = f"arrived after the republication at {deadline:%H:%M}"
+    elif publication.revision or tardy:
+        reason = f"arrived too late for the republication at {deadline:%H:%M}"
     elif now.date() > deadline.date():
         reason = "the job did not run again on the day of publication"
     else:
         reason = "within the threshold for republication"
-    if deadline and timely and not publication.revision and now.date() == deadline.date():
-        events += _republish(publisher, publication, max(timely), deadline)
+    is_open = deadline and not publication.revision and now.date() == deadline.date()
+    if deadline and is_open and len(tardy) < len(pending):
+        timely_file = min(tardy) - 1 if tardy else last_file_id(session)
+        events += _republish(publisher, publication, timely_file, deadline)
     standing = find_publication(session, benchmark, day) or publication
     return events + _log_errors(session, standing, reason, now)
 

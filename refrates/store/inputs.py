@@ -109,7 +109,8 @@ def gather(session: Session, terms: Terms, as_of: AsOf) -> Gathered:
     elif isinstance(terms.rule, PanelRule):
         day = replace(day, contributions=[_contribution(*report) for report in reports])
 
-    earlier, policy = [], []
+    earlier: list[tuple[dt.date, str, Decimal]] = []
+    policy = []
     if not isinstance(terms.rule, TradeRule) or day.contingency_reason():
         day = replace(day, history=_history(session, day, as_of))
         earlier, official_files = _earlier_fixings(session, day, as_of)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlmodel import Session, col, select
+import sqlalchemy as sa
+from sqlmodel import Session, col
 
 from refrates.amendments import TRADE_KEY, cancel_moved
 from refrates.base.database import Record, SourceFile, insert_frame, select_frame
@@ -62,7 +63,7 @@ def add_fixings(session: Session, fixings: pd.DataFrame, source: SourceFile) -> 
             "--benchmark DESTR, or add a column benchmark."
         )
     table, key = OfficialFixing, ["benchmark", "date", "tenor"]
-    query = select(table.date, table.benchmark, table.tenor, table.rate).order_by(col(table.id))
+    query = sa.select(*(getattr(table, name) for name in fixings.columns)).order_by(col(table.id))
     stored = select_frame(session, query.where(col(table.date).between(*_span(fixings["date"]))))
     new = fixings[_unseen(stored, fixings, key)]
     if len(stored) and (revised := len(new.merge(stored[key].drop_duplicates()))):
@@ -100,7 +101,7 @@ def _unseen(
     new = ~pd.Series(contents).duplicated().to_numpy()[len(stored) :]
     counted = np.concatenate([np.ones(len(stored), dtype=bool), new])
     standing = pd.Series(contents[counted]).groupby(keys[counted]).last()
-    differs = standing.loc[keys[len(stored) :]].to_numpy() != contents[len(stored) :]
+    differs = standing.reindex(keys[len(stored) :]).to_numpy() != contents[len(stored) :]
     return new | (last & restoring & differs)
 
 

@@ -3,49 +3,71 @@
 import datetime as dt
 from collections import Counter
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import sqlalchemy as sa
 from sqlmodel import Session, col
 
-from refrates.names import tenor_length
-from refrates.results import CALCULATED, result
-from refrates.rounding import as_written
+from refrates.names import OVERNIGHT, tenor_length
+from refrates.results import CALCULATED, SHARE_DECIMALS, result
+from refrates.rounding import as_written, rounded
 from refrates.series import LATEST, official_rows
 from refrates.store.inputs import Inputs
 from refrates.store.reports import within
 from refrates.tables import LoggedError, Publication, PublishedRate
 
-FIXING_COLUMNS = (
-    "date tenor rate source revision method volume largest_share contributors trades index "
-    "index_base_date methodology published_at late"
+
+class FixingRow(NamedTuple):
+    """A line of the history and of the outbox. An official fixing has only the first five."""
+
+    date: dt.date
+    tenor: str | None
+    rate: Decimal
+    source: str
+    revision: int
+    method: str | None = None
+    volume: Decimal | None = None
+    largest_share: Decimal | None = None
+    contributors: int | None = None
+    trades: int | None = None
+    index: Decimal | None = None  # type: ignore[assignment]
+    index_base_date: dt.date | None = None
+    methodology: str | None = None
+    published_at: dt.datetime | None = None
+    late: bool | None = None
+
+
+_HEADING = (
+    *("id", "benchmark", "date", "revision", "index_value", "index_base_date"),
+    *("methodology", "published_at", "late"),
 )
 
 
-def published_rows(session: Session, *conditions: Any) -> dict[tuple[int, str], list[Any]]:
-    """Rows of `FIXING_COLUMNS`, by the id and benchmark of their publication."""
-    heading = [
-        "id",
-        "benchmark",
-        "date",
-        "revision",
-        "index_value",
-        "index_base_date",
-        "methodology",
-        "published_at",
-        "late",
-    ]
-    query = sa.select(*(getattr(Publication, name) for name in heading), PublishedRate)
+def published_rows(session: Session, *conditions: Any) -> dict[tuple[int, str], list[FixingRow]]:
+    """The rates of each publication, by its id and benchmark."""
+    query = sa.select(*(getattr(Publication, name) for name in _HEADING), PublishedRate)
     query = query.join_from(Publication, PublishedRate).where(*conditions)
-    publications: dict[tuple[int, str], list[Any]] = {}
+    publications: dict[tuple[int, str], list[FixingRow]] = {}
     for row in session.connection().execute(query.order_by(col(Publication.id))):
+        share = row.largest_share and rounded(as_written(row.largest_share), SHARE_DECIMALS)
         publications.setdefault((row.id, row.benchmark), []).append(
-            (
-                *(row.date, row.tenor, Decimal(row.rate), "calculated", row.revision, row.method),
-                *(_exact(row.volume), row.largest_share, row.contributors, row.trades),
-                *(_exact(row.index_value), row.index_base_date, row.methodology),
-                *(row.published_at, row.late),
+            FixingRow(
+                date=row.date,
+                tenor=row.tenor or None,
+                rate=Decimal(row.rate),
+                source="calculated",
+                revision=row.revision,
+                method=row.method,
+                volume=_exact(row.volume),
+                largest_share=share,
+                contributors=row.contributors,
+                trades=row.trades,
+                index=_exact(row.index_value),
+                index_base_date=row.index_base_date,
+                methodology=row.methodology,
+                published_at=row.published_at,
+                late=row.late,
             )
         )
     return {key: sorted(rows, key=_by_date_and_tenor) for key, rows in publications.items()}
@@ -55,13 +77,8 @@ def _exact(text: str | None) -> Decimal | None:
     return None if text is None else Decimal(text)
 
 
-def _by_date_and_tenor(row: Any) -> tuple[dt.date, float]:
-    return row[0], tenor_length(row[1])
-
-
-def fixings_table(rows: list[Any], note: str, least_decimals: int = 0) -> pd.DataFrame:
-    decimals = max([least_decimals, *(-row[2].as_tuple().exponent for row in rows)])
-    return result(rows, FIXING_COLUMNS, note, rate=decimals)
+def _by_date_and_tenor(row: FixingRow) -> tuple[dt.date, float]:
+    return row.date, tenor_length(row.tenor or OVERNIGHT)
 
 
 def fixing_history(
@@ -72,24 +89,26 @@ def fixing_history(
     source: str | None,
     every_version: bool,
 ) -> pd.DataFrame:
-    rows: list[Any] = []
+    rows: list[FixingRow] = []
     if source != "official":
         ours = col(Publication.benchmark) == benchmark, within(Publication.date, first, last)
         rows += [row for each in published_rows(session, *ours).values() for row in each]
     if source != "calculated":
         versions: Counter[tuple[dt.date, str]] = Counter()
-        unknown = (None,) * (len(FIXING_COLUMNS.split()) - 5)
         for day, tenor, rate, _ in official_rows(session, benchmark, first, last, LATEST):
-            rows.append((day, tenor, as_written(rate), "official", versions[day, tenor], *unknown))
+            revision = versions[day, tenor]
+            rows.append(FixingRow(day, tenor or None, as_written(rate), "official", revision))
             versions[day, tenor] += 1
     if not every_version:
-        rows = list({row[:2]: row for row in rows}.values())
-    note = f"{benchmark} in percent."
-    if any(row[3] == "calculated" for row in rows):
+        rows = list({(row.date, row.tenor): row for row in rows}.values())
+    sources, note = {row.source for row in rows}, f"{benchmark} in percent."
+    if "calculated" in sources:
         note += " Rates marked calculated are not official."
-    if benchmark.endswith("DESTR") and any(row[3] == "official" for row in rows):
+    if "official" in sources and benchmark.endswith("DESTR"):
         note += " Source of official rates: Danmarks Nationalbank."
-    return fixings_table(sorted(rows, key=_by_date_and_tenor), note)
+    decimals = max((-int(row.rate.as_tuple().exponent) for row in rows), default=0)
+    rows.sort(key=_by_date_and_tenor)
+    return result(rows, " ".join(FixingRow._fields), note, rate=decimals)
 
 
 def input_files(publication: Publication) -> pd.DataFrame:

@@ -13,8 +13,9 @@ from refrates.base.database import Store
 from refrates.base.errors import InputError, MissingDataError
 from refrates.fixing import Fixing
 from refrates.history import History
-from refrates.indices import INDEX_DECIMALS, accrued, base_date, chain
+from refrates.indices import accrued, base_date, chain
 from refrates.names import OVERNIGHT
+from refrates.results import INDEX_DECIMALS
 from refrates.rounding import rounded
 from refrates.rulebook import Rulebook
 from refrates.series import AsOf, stored_history

@@ -157,7 +157,7 @@ def review(
             metavar="NAME",
             help="On trades: turnover, concentration, banks, trimming, volume-bands, share-bands, "
             "thresholds, leave-one-out. On fixings: fixings (yearly mean and standard deviation), "
-            "premium (CIBOR minus CITA). The default is trimming, or fixings if there are no trades.",
+            "premium (CIBOR minus CITA). [default: trimming, or fixings if there are no trades]",
         ),
     ] = None,
     first: FromOption = None,

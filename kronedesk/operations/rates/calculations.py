@@ -174,7 +174,7 @@ def review(
 
     def in_period(frame: pd.DataFrame, column: str) -> pd.DataFrame:
         days = as_dates(frame[column])
-        return frame[(days >= (first or FIRST_DAY)) & (days <= (last or LAST_DAY))]
+        return frame[(days >= as_dates(first or FIRST_DAY)) & (days <= as_dates(last or LAST_DAY))]
 
     if table in TRADE_TABLES:
         trades = in_period(cancel_moved(material.trades(first, last)), "trade_date")

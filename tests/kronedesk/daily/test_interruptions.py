@@ -1,0 +1,138 @@
+"""However the job is repeated, doubled or killed, the same records and files come of it."""
+
+import multiprocessing
+import os
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from itertools import count
+
+import pytest
+import sqlalchemy as sa
+
+from kronedesk.home import DATABASE_FILE, Home
+from kronedesk.settings import Settings
+from refrates.base.database import Record
+from tests.kronedesk.daily.desk import Desk
+from tests.refrates.reports import trade, trades
+
+NOW = "2024-03-27T11:00"
+KILLED = 9
+
+
+def prepare(desk):
+    """A republication, a new fixing and a bad file, all waiting for one run."""
+    desk.drop(trades(trade(2000, 1.5, day=date(2024, 3, 26))))
+    desk.run("2024-03-27T10:00")
+    desk.drop(trades(trade(2000, 1.6, day=date(2024, 3, 26), status="CORR"), trade(2000, 1.4)))
+    desk.drop(trades(trade(2000, "high")))
+    return desk
+
+
+def state(home):
+    tables = [table for name, table in Record.metadata.tables.items() if name != "job_run"]
+    with home.store.read() as session:
+        records = {
+            table.name: session.connection().execute(table.select()).all() for table in tables
+        }
+    files = {
+        path.relative_to(home.folder): path.read_bytes()
+        for path in home.folder.rglob("*")
+        if path.is_file() and not path.name.startswith(DATABASE_FILE) and path.suffix != ".lock"
+    }
+    home.close()
+    return records, files
+
+
+@pytest.fixture(scope="module")
+def copy(tmp_path_factory):
+    original = prepare(Desk(Home(tmp_path_factory.mktemp("original")))).home
+    original.close()
+
+    def make():
+        return Desk(
+            Home(shutil.copytree(original.folder, tmp_path_factory.mktemp("copy") / "home"))
+        )
+
+    return make
+
+
+@pytest.fixture(scope="module")
+def expected(copy):
+    desk = copy()
+    desk.run(NOW)
+    assert desk.rates() == [1.4, 1.5, 1.6]
+    return state(desk.home)
+
+
+def test_a_second_run_does_nothing(copy, expected):
+    desk = copy()
+    desk.run(NOW)
+    assert desk.run(NOW).empty
+    assert state(desk.home) == expected
+
+
+def run_until(step, desk):
+    """Die without any clean-up just before that commit, or that opening or moving of a file."""
+    steps = count()
+
+    def tick(*_):
+        if next(steps) == step:
+            os._exit(KILLED)
+
+    def on_files(event, arguments):
+        if event == "os.rename" or (event == "open" and str(arguments[0]).endswith(".partial")):
+            tick()
+
+    sa.event.listen(desk.home.store.engine, "commit", tick)
+    sys.addaudithook(on_files)
+    desk.run(NOW)
+
+
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="only a fork starts fast enough")
+
+
+def started(step, desk):
+    process = multiprocessing.get_context("fork").Process(target=run_until, args=(step, desk))
+    process.start()
+    return process
+
+
+@needs_fork
+def test_two_processes_at_once(copy, expected):
+    desk = copy()
+    for process in [started(None, desk), started(None, desk)]:
+        process.join()
+        assert process.exitcode == 0
+    assert state(desk.home) == expected
+
+
+@needs_fork
+def test_a_kill_at_every_step(copy, expected):
+    for step in count():
+        desk = copy()
+        process = started(step, desk)
+        process.join()
+        if process.exitcode != KILLED:
+            break
+        for path in desk.home.outbox.iterdir():
+            assert path.read_bytes() == expected[1][path.relative_to(desk.home.folder)]
+        desk.run(NOW)
+        assert state(desk.home) == expected, step
+    assert (process.exitcode, step > 20) == (0, True)
+
+
+def test_two_servers_on_one_database_publish_each_fixing_once(desk, tmp_path):
+    prepare(desk)
+    url = desk.home.store.engine.url.render_as_string(hide_password=False)
+    other = Desk(Home(tmp_path / "other"))
+    other.home.settings = Settings(database_url=url)
+    desk.run("2024-03-26T09:00")
+    with ThreadPoolExecutor() as pool:
+        runs = list(pool.map(lambda each: each.run("2024-03-27T11:00"), [desk, other]))
+    assert sum(run["outcome"].isin(["published", "republished"]).sum() for run in runs) == 3
+    assert desk.rates() == [1.4, 1.5, 1.6]
+    other.run(NOW)
+    assert len(list(other.home.outbox.iterdir())) == 8
+    other.home.close()

@@ -1,0 +1,149 @@
+import json
+import threading
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from kronedesk.operations.rates import series
+
+STATBANK = "\ufeffINSTRUMENT;LAND;OPGOER;TID;INDHOLD\r\n"
+ECB = "KEY,FREQ,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n"
+BENCHMARKS = {"statbank": "DESTR", "ecb": "ESTR", "nyfed": "SOFR"}
+
+
+def reply(source, *rates):
+    """A source's reply with these rates from 25 March 2024 on. None is a missing value."""
+    days = list(enumerate(rates, 25))
+    if source == "statbank":
+        cells = [(day, str(rate or "..").replace(".", ",") if rate else "..") for day, rate in days]
+        return STATBANK + "".join(f"DESNAA;DK;E;2024M03D{day};{cell}\r\n" for day, cell in cells)
+    if source == "ecb":
+        return ECB + "".join(f"EST.B.EU000A2X2A25.WT,B,2024-03-{d},{r or ''},A\n" for d, r in days)
+    rows = [{"effectiveDate": f"2024-03-{d}", "percentRate": r, "type": "SOFR"} for d, r in days]
+    return json.dumps({"refRates": rows[::-1]})
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server = self.server
+        sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        server.requests.append((self.command, self.path, sent))
+        status, text = server.replies.pop(0) if len(server.replies) > 1 else server.replies[0]
+        if text == "silent":
+            server.finished.wait()
+            return
+        self.send_response(status)
+        self.end_headers()
+        with suppress(OSError):
+            while text == "trickle" and not server.finished.wait(0.01):
+                self.wfile.write(b" ")
+            self.wfile.write(text.encode())
+
+    do_POST = do_GET
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch):
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.finished = [], threading.Event()
+        for source in BENCHMARKS:
+            address = f"http://127.0.0.1:{server.server_port}"
+            monkeypatch.setenv(f"KRONEDESK_RATES__{source.upper()}_URL", address)
+        monkeypatch.setenv("KRONEDESK_RATES__COLLECT_PAUSE_SECONDS", "0")
+        monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield server
+        server.finished.set()
+        server.shutdown()
+
+
+@pytest.mark.parametrize("source", BENCHMARKS)
+def test_empty_normal_missing_and_revised_replies(server, cli, home, source):
+    def collect(text):
+        server.replies = [(200, text)]
+        [row] = cli("rates", "collect", source, "--format", "json").rows
+        return row["rows"], row["new"]
+
+    assert collect("") == collect(reply(source)) == collect(reply(source, None)) == (0, 0)
+    assert collect(reply(source, 3.515, None)) == (1, 1)
+    assert collect(reply(source, 3.515, 3.52)) == (2, 1)
+    assert collect(reply(source, 3.515, 3.52)) == (2, 0)
+    assert collect(reply(source, 3.5, 3.52)) == (2, 1)
+    history = series.history(home, BENCHMARKS[source])[["rate", "source", "revision"]]
+    assert history.to_numpy().tolist() == [[3.5, "official", 1], [3.52, "official", 0]]
+    assert len(series.history(home, BENCHMARKS[source], every_version=True)) == 3
+
+
+def test_the_requests_and_statbanks_policy_rates(server, cli, home):
+    policy = STATBANK + "OFONAA;DK;E;2024M03D25;3.6\nOIRNAA;DK;E;2024M03D25;3.75\n"
+    server.replies = [(200, policy), (200, "")]
+    assert cli("rates", "collect", *BENCHMARKS).code == 0
+    assert [request[:2] for request in server.requests] == [
+        ("POST", "/v1/data"),
+        ("GET", "/service/data/EST/B.EU000A2X2A25.WT?format=csvdata"),
+        ("GET", "/api/rates/secured/sofr/last/60.json"),
+    ]
+    query = json.loads(server.requests[0][2])
+    assert (query["table"], query["format"], query["valuePresentation"]) == (
+        "DNRENTD",
+        "CSV",
+        "Code",
+    )
+    assert [each["code"] for each in query["variables"]] == ["INSTRUMENT", "LAND", "OPGOER", "Tid"]
+    assert series.policy_rates(home).iloc[0, 1:].tolist() == [3.6, 3.75]
+
+
+@pytest.mark.parametrize("source", BENCHMARKS)
+@pytest.mark.parametrize(
+    ("status", "text", "requests", "message"),
+    [
+        (
+            400,
+            '{"errorTypeCode": "EXTRACT-NOTFOUND", "message": "No value"}',
+            1,
+            "NOTFOUND: No value",
+        ),
+        (500, "Oops", 2, "HTTP 500 (Oops) (attempts: 2)"),
+        (200, "<html>Maintenance</html>", 1, "could not be read"),
+    ],
+)
+def test_failures_are_clear_and_retries_bounded(
+    server, cli, monkeypatch, source, status, text, requests, message
+):
+    monkeypatch.setenv("KRONEDESK_RATES__COLLECT_ATTEMPTS", "2")
+    server.replies = [(status, text)]
+    outcome = cli("rates", "collect", source)
+    assert (outcome.code, len(server.requests)) == (1, requests)
+    assert message in outcome.err
+
+
+@pytest.mark.parametrize("manner", ["silent", "trickle"])
+def test_a_slow_reply_times_out(server, cli, monkeypatch, manner):
+    monkeypatch.setenv("KRONEDESK_RATES__COLLECT_TIMEOUT_SECONDS", "0.1")
+    server.replies = [(200, manner)]
+    assert (
+        "no complete reply within 0.1 seconds (attempts: 3)" in cli("rates", "collect", "ecb").err
+    )
+
+
+def test_a_passing_fault_is_retried(server, cli):
+    server.replies = [(503, ""), (200, reply("ecb", 3.9))]
+    assert cli("rates", "collect", "ecb", "--format", "json").rows[0]["new"] == 1
+
+
+def test_the_job_fetches_only_what_is_enabled_and_publishes_regardless(
+    server, cli, fixtures, monkeypatch
+):
+    server.replies = [(400, ""), (200, reply("nyfed", 5.31))]
+    cli("load", "trades", fixtures / "trades.csv")
+    assert (cli("daily", "--now", "2026-01-13T09:00").code, cli("rates", "collect").code) == (0, 2)
+    assert not server.requests
+    monkeypatch.setenv("KRONEDESK_RATES__COLLECTORS", '["ecb", "nyfed"]')
+    outcome = cli("daily", "--now", "2026-01-13T10:00", "--format", "json")
+    steps = [(row["subject"], row["outcome"]) for row in json.loads(outcome.out)]
+    assert outcome.code == 1
+    assert steps[:3] == [("ecb", "failed"), ("nyfed", "loaded"), ("DESTR", "published")]
