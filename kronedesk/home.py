@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 SETTINGS_FILE = "kronedesk.toml"
 DATABASE_FILE = "kronedesk.db"
+DEMO_MARK = "synthetic-demo.txt"
 
 
 class Home:
@@ -38,7 +39,12 @@ class Home:
 
     @cached_property
     def settings(self) -> Settings:
-        return read_settings(self.folder / SETTINGS_FILE)
+        # KRONEDESK_DATABASE_URL must never lead synthetic data into a real database.
+        return read_settings(self.folder / SETTINGS_FILE, environment=not self.is_demo)
+
+    @cached_property
+    def is_demo(self) -> bool:
+        return (self.folder / DEMO_MARK).exists()
 
     @cached_property
     def calendars(self) -> Calendars:

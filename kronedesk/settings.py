@@ -70,12 +70,19 @@ class Settings(BaseSettings):
         return sources["env_settings"], sources["init_settings"]
 
 
-def read_settings(path: Path) -> Settings:
+class _FileSettings(Settings):
+    @classmethod
+    def settings_customise_sources(cls, settings_cls: Any, *_: Any, **sources: Any) -> Any:
+        return (sources["init_settings"],)
+
+
+def read_settings(path: Path, *, environment: bool = True) -> Settings:
     content = parse_toml(path)[1] if path.exists() else {}
     # pydantic-settings would take such a key as an instruction to itself.
     if reserved := [key for key in content if key.startswith("_")]:
         raise InputError(f"{path}: {reserved[0]} is not a known key.")
     try:
-        return validate(Settings, content, f"The settings ({path} and KRONEDESK_… variables)")
+        model = Settings if environment else _FileSettings
+        return validate(model, content, f"The settings ({path} and KRONEDESK_… variables)")
     except SettingsError as error:
         raise InputError(f"A KRONEDESK_… variable is wrong: {error}.") from None

@@ -1,5 +1,124 @@
 """Commands on the home as a whole."""
 
-from kronedesk.cli.common import command_group
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kronedesk.cli.common import (
+    Format,
+    FormatOption,
+    NowOption,
+    OutputOption,
+    command_group,
+    default_home,
+    example,
+    reads_files,
+    show,
+)
+from kronedesk.kinds import Kind
+
+if TYPE_CHECKING:
+    from refrates.base.reading import ReadOptions
 
 app = command_group("The home.")
+
+
+@app.command(epilog=example("kronedesk demo", "kronedesk demo --home ./demo"))
+def demo(
+    folder: Annotated[
+        Path | None,
+        typer.Option("--home", metavar="FOLDER", help="Where to put it, apart from your own data."),
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, max=2**31, help="Chooses the market.")] = 1,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Run the whole chain on a synthetic market, in a home of its own."""
+    from kronedesk.cli.account import print_account
+    from kronedesk.demo import run_demo
+
+    account = run_demo(folder, seed)
+    if style is Format.table and output is None:
+        print_account(account)
+    else:
+        show(account.steps, style, output)
+
+
+@app.command(epilog=example("kronedesk init"))
+def init(style: FormatOption = Format.table, output: OutputOption = None) -> None:
+    """Create the home, with commented settings and file templates."""
+    from kronedesk.scaffold import initialise
+
+    show(initialise(default_home()), style, output)
+
+
+@app.command(
+    epilog=example(
+        "kronedesk load trades reports.xlsx",
+        "kronedesk load fixings destr.csv --benchmark DESTR",
+        "kronedesk load payments export.txt --no-header --map date=1,sender=2,receiver=3,amount=4",
+    )
+)
+@reads_files
+def load(
+    kind: Annotated[Kind, typer.Argument(metavar="KIND", help=", ".join(Kind))],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, Excel or Parquet.")],
+    benchmark: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For a file that does not name it.")
+    ] = None,
+    now: NowOption = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+    *,
+    options: "ReadOptions",
+) -> None:
+    """Store files. If one of them is bad, none is stored."""
+    from kronedesk.loading import load_files
+
+    loaded = load_files(default_home(), kind, files, benchmark=benchmark, options=options, now=now)
+    show(loaded, style, output)
+
+
+@app.command(epilog=example("kronedesk serve", "kronedesk serve --host 0.0.0.0 --port 8080"))
+def serve(
+    host: Annotated[str, typer.Option(help="Any address but loopback needs tokens.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    folder: Annotated[
+        Path | None, typer.Option("--home", metavar="FOLDER", help="In place of KRONEDESK_HOME.")
+    ] = None,
+    schedule: Annotated[bool, typer.Option(help="Run the daily job when it is due.")] = True,
+) -> None:
+    """Run the web pages, the HTTP API and the daily schedule."""
+    from kronedesk.home import Home
+    from kronedesk.service.server import run_server
+
+    run_server(Home(folder) if folder else default_home(), host, port, schedule=schedule)
+
+
+@app.command(epilog=example("kronedesk backup kronedesk-2025-01-31.zip"))
+def backup(
+    archive: Annotated[Path, typer.Argument(help="The zip file to write.")],
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Save the whole home in one archive, also while it is in use."""
+    from kronedesk.backup import back_up
+
+    show(back_up(default_home(), archive), style, output)
+
+
+@app.command(epilog=example("kronedesk restore kronedesk-2025-01-31.zip --home ./restored"))
+def restore(
+    archive: Annotated[Path, typer.Argument(help="What `backup` wrote.")],
+    folder: Annotated[
+        Path | None, typer.Option("--home", metavar="FOLDER", help="In place of KRONEDESK_HOME.")
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Fill an empty home from a backup."""
+    from kronedesk import backup
+    from kronedesk.home import Home
+
+    show(backup.restore(Home(folder) if folder else default_home(), archive), style, output)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from kronedesk.cli import curves, daily, home, rates, settlement
+from kronedesk.cli import curves, daily, home, rates, settlement, tokens
 from kronedesk.cli.common import command_group, example
 
 app = command_group("Fixings, discount curves and settlement stress tests for the Danish krone.")
@@ -18,6 +18,7 @@ app.add_typer(daily.app)
 app.add_typer(rates.app, name="rates")
 app.add_typer(curves.app, name="curves")
 app.add_typer(settlement.app, name="settlement")
+app.add_typer(tokens.app, name="tokens")
 
 
 def _print_version(asked: bool) -> None:

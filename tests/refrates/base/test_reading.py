@@ -184,7 +184,8 @@ def test_another_code_page_is_not_taken_for_windows_1252(encoding):
 
 
 @pytest.mark.parametrize(
-    "note", ["Kilde: Danmarks Nationalbank, 2024", "All figures are provisional", "Total,3,", "* est."]
+    "note",
+    ["Kilde: Danmarks Nationalbank, 2024", "All figures are provisional", "Total,3,", "* est."],
 )
 def test_notes_below_the_table_are_skipped_aloud(note):
     with listening() as notices:

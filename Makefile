@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test test-system lint benchmarks
+
+demo: .venv/runtime.stamp
+	@$(BIN)/kronedesk demo --home .demo
+
+test: .venv/test.stamp
+	$(BIN)/python -m pytest -q -n auto
+
+test-system: .venv/test.stamp
+	$(BIN)/python -m pytest -q -m system
+
+lint: .venv/test.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: .venv/test.stamp
+	for name in rates curves settlement service startup; do \
+		$(BIN)/python -m benchmarks.$$name || exit 1; done
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed.')"
+	$(PYTHON) -m venv .venv
+
+.venv/runtime.stamp: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(PIP) --editable .
+	@touch $@
+
+.venv/test.stamp: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(PIP) --editable ".[test]"
+	@touch $@ .venv/runtime.stamp

@@ -1,0 +1,171 @@
+"""Three months of a synthetic market, passed through the real code from reports to stress test."""
+
+import shutil
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import count
+from pathlib import Path
+
+import pandas as pd
+from sqlmodel import func, select
+
+import settlement
+from curves import synthetic as synthetic_curves
+from kronedesk.daily.job import run_daily
+from kronedesk.home import DEMO_MARK, Home
+from kronedesk.kinds import Kind
+from kronedesk.loading import load
+from kronedesk.operations import curves as desk
+from kronedesk.operations import settlement as analyst
+from kronedesk.operations.rates import series
+from refrates import synthetic as synthetic_rates
+from refrates.base import clock
+from refrates.base.database import SourceFile
+from refrates.base.errors import InputError, KronedeskError
+from refrates.base.export import write_table
+from refrates.base.notices import inform, listening
+
+_DAYS = 63
+_QUOTED_DAYS = 5
+_POLICY_CHANGE, _THIN_DAY = 30, 47
+_DEADLINES = (time(10), time(11))  # DESTR; CITA and CIBOR
+
+
+@dataclass(frozen=True)
+class Account:
+    """`book` is relative to `folder`, and `steps` has the columns step and result."""
+
+    folder: Path
+    book: Path
+    steps: pd.DataFrame
+    termination: pd.DataFrame
+
+
+def run_demo(folder: Path | None = None, seed: int = 1, now: datetime | None = None) -> Account:
+    """Build the demo's home anew, by default beside the real one. The market ends today."""
+    now = now or clock.now()
+    real = Home.default().folder
+    folder = folder or real.with_name(f"{real.name}-demo")
+    _clear(folder)
+    with closing(Home(folder)) as home, listening():
+        calendar = home.calendars["copenhagen"]
+        last = calendar.roll(now.date(), "preceding")
+        days = calendar.between(calendar.add(last, 1 - _DAYS), last).tolist()
+        steps = _publish_fixings(home, days, seed, now)
+        destr = series.history(home, "DESTR").set_index("date")["rate"]
+        book = home.folder / "examples" / "book.csv"
+        swaps = synthetic_curves.book(last, destr.iloc[-1], seed=seed)
+        write_table(swaps, book)
+        _load_market(home, days, destr, seed, now)
+        steps |= _describe_curves(home, book) | _stress_kronos(home)
+        termination = desk.terminate(home, book, ids=[swaps["id"].iloc[0]])
+        _mark(home.folder, _files_loaded(home))
+    table = pd.DataFrame(steps.items(), columns=["step", "result"])
+    table.attrs["note"] = "Synthetic data; calculated rates, not official."
+    return Account(folder, book.relative_to(home.folder), table, termination)
+
+
+def _clear(folder: Path) -> None:
+    """Remove an earlier demo, but nothing that the user has put there."""
+    if folder.exists() and any(folder.iterdir()):
+        with closing(Home(folder)) as earlier:
+            if not earlier.is_demo:
+                raise InputError(f"{folder} is in use for something else; choose another --home.")
+            made = (folder / DEMO_MARK).read_text(encoding="utf-8").split()[-1]
+            is_changed = made.isdigit() and _files_loaded(earlier) != int(made)
+        if is_changed:
+            others = (folder.with_name(f"{folder.name}-{number}") for number in count(1))
+            aside = folder.rename(next(other for other in others if not other.exists()))
+            inform(f"The earlier demo has files that you loaded, so it was moved to {aside}.")
+        else:
+            shutil.rmtree(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    _mark(folder, "unfinished")
+
+
+def _mark(folder: Path, files: object) -> None:
+    text = f"`kronedesk demo` made this home, and replaces it when run again.\nFiles: {files}\n"
+    (folder / DEMO_MARK).write_text(text, encoding="utf-8")
+
+
+def _files_loaded(home: Home) -> int:
+    with home.store.read() as session:
+        return session.exec(select(func.count()).select_from(SourceFile)).one()
+
+
+def _load(home: Home, kind: Kind, frame: pd.DataFrame, at: datetime) -> None:
+    ending = "parquet" if kind is Kind.payments else "csv"
+    path = home.folder / "examples" / f"synthetic-{kind}.{ending}"
+    write_table(frame, path)
+    load(home, kind, path, now=at)
+
+
+def _run_job(home: Home, at: datetime) -> None:
+    lines = run_daily(home, at)
+    for failure in lines["detail"][lines["outcome"] == "failed"]:
+        raise KronedeskError(f"The demo's daily job failed: {failure}")
+
+
+def _publish_fixings(home: Home, days: list[date], seed: int, now: datetime) -> dict[str, str]:
+    policy = synthetic_rates.policy_rates(days, change_on=days[_POLICY_CHANGE])
+    trades = synthetic_rates.trades(days, policy, thin_days=[days[_THIN_DAY]], seed=seed)
+    deadlines = [datetime.combine(d, t, clock.COPENHAGEN_TIME) for d in days for t in _DEADLINES]
+    opening = deadlines[0] - timedelta(hours=1)
+    _load(home, Kind.policy_rates, policy, opening)
+    _load(home, Kind.trades, trades, opening)
+    _load(home, Kind.contributions, synthetic_rates.contributions(days, policy, seed=seed), opening)
+    for deadline in deadlines:
+        if deadline <= now:
+            _run_job(home, deadline)
+
+    destr = series.history(home, "DESTR")
+    latest, thin = destr.iloc[-1], destr[destr["method"] == "contingency"].iloc[0]
+    cita = series.history(home, "CITA", tenor="3M").iloc[-1]
+    before, after = policy["current_account"]
+    return {
+        "DESTR": f"{len(trades):,} trades gave {len(destr)} fixings; "
+        f"{latest['rate']:.3f}% for {latest['date']:%Y-%m-%d}",
+        "Policy rate": f"from {before:.2f}% to {after:.2f}% on {days[_POLICY_CHANGE]}",
+        "Contingency": f"{thin['date']:%Y-%m-%d} had only DKK {thin['volume'] / 1e6:,.0f}m; "
+        f"fixed at {thin['rate']:.3f}%",
+        "CITA": f"3M at {cita['rate']:.4f}% on {cita['date']:%Y-%m-%d}",
+    }
+
+
+def _load_market(home: Home, days: list[date], destr: pd.Series, seed: int, now: datetime) -> None:
+    """Swap quotes and payments around the published DESTR. The daily job does the rest."""
+    quotes = [
+        synthetic_curves.quotes(day, destr[: pd.Timestamp(day - timedelta(1))].iloc[-1], seed)
+        for day in days[-_QUOTED_DAYS:]
+    ]
+    payments, accounts = settlement.generate(destr.index.to_numpy(), destr, seed=seed)
+    _load(home, Kind.quotes, pd.concat(quotes), now)
+    _load(home, Kind.payments, payments, now)
+    _load(home, Kind.accounts, accounts, now)
+    _run_job(home, now)
+
+
+def _describe_curves(home: Home, book: Path) -> dict[str, str]:
+    built = desk.curve_list(home)
+    one, ten = desk.curve_table(home, "DKK-DESTR", ["1Y", "10Y"])["zero_rate"]
+    values = desk.value(home, book)
+    return {
+        "Curves": f"{len(built)} from {built['quotes'].sum()} quotes; "
+        f"DESTR zero rates {one:.3f}% (1Y), {ten:.3f}% (10Y)",
+        "Book": f"{len(values)} swaps worth DKK {values['pv'].sum() / 1e6:,.1f}m",
+    }
+
+
+def _stress_kronos(home: Home) -> dict[str, str]:
+    history = analyst.stored_history(home).iloc[0]
+    loans = analyst.loans(home, by="period").iloc[0]
+    results = analyst.stress(home, by="scenario").set_index("scenario")
+    outage, worst = results.loc["FD1"], results["indirect"].idxmax()
+    return {
+        "Loans": f"{loans['loans']:,} in {history['payments']:,} payments, "
+        f"{loans['spread_bp']:+.1f} bp from DESTR",
+        "Stress test": f"without the largest sender {outage['indirect']:.1%} of the rest fails",
+        "Worst case": f"{worst}, of {len(results) - 1} scenarios: "
+        f"{results['indirect'].max():.1%} fails",
+    }

@@ -1,0 +1,188 @@
+"""Taking files into the store: the same path for the command line, the inbox and uploads."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import PureWindowsPath
+
+import pandas as pd
+from sqlmodel import Session, select
+
+from curves import readers as curve_readers
+from curves import store as curve_store
+from kronedesk.home import Home
+from kronedesk.kinds import Kind
+from refrates import readers as rate_readers
+from refrates import store as rate_store
+from refrates.base import clock
+from refrates.base.database import SourceFile
+from refrates.base.errors import InputError
+from refrates.base.notices import inform
+from refrates.base.reading import ReadOptions, Sheet, Source, open_sheet
+from settlement import readers as payment_readers
+from settlement.store import history
+
+# Given a file's kind and rows, it raises if they may not be stored.
+Permit = Callable[[Kind, pd.DataFrame], None]
+_Add = Callable[[Session, SourceFile], int]
+
+# The layouts with the most columns come first, since fixings need only a date and a rate.
+_RECOGNISERS: dict[Kind, Callable[[Sheet], bool]] = {
+    Kind.trades: rate_readers.is_trades,
+    Kind.contributions: rate_readers.is_contributions,
+    Kind.quotes: curve_readers.is_quotes,
+    Kind.payments: payment_readers.is_payments,
+    Kind.policy_rates: rate_readers.is_policy_rates,
+    Kind.accounts: payment_readers.is_accounts,
+    Kind.fixings: rate_readers.is_fixings,
+}
+
+
+@dataclass(frozen=True)
+class Loaded:
+    file: str
+    kind: Kind
+    rows: int
+    new: int
+
+
+@dataclass(frozen=True)
+class _Ready:
+    """A file that has been read and checked, and waits for the transaction."""
+
+    file: str
+    record: SourceFile
+    add: _Add
+
+
+def recognise(sheet: Sheet) -> Kind:
+    """The kind that the settings name for the file, or else that its columns show."""
+    if named := sheet.options.kind:
+        return _kind(named)
+    for kind, fits in _RECOGNISERS.items():
+        if fits(sheet):
+            return kind
+    first = ", ".join(repr(cell[:30]) for cell in sheet.head[0][:12])
+    raise InputError(
+        f"{sheet.name} has the columns of no known kind of file ({', '.join(Kind)}). "
+        f"It starts with {first}."
+    )
+
+
+def load(
+    home: Home,
+    kind: str | None,
+    source: Source | Sheet,
+    *,
+    benchmark: str | None = None,
+    options: ReadOptions | None = None,
+    now: datetime | None = None,
+    permit: Permit | None = None,
+) -> Loaded:
+    """Store one file, whole or not at all. With no `kind` it is recognised."""
+    return _store(home, [_prepare(home, kind, source, benchmark, options, now, permit)])[0]
+
+
+def load_files(
+    home: Home,
+    kind: str | None,
+    sources: Sequence[Source],
+    *,
+    benchmark: str | None = None,
+    options: ReadOptions | None = None,
+    now: datetime | None = None,
+    permit: Permit | None = None,
+) -> pd.DataFrame:
+    """Store all the files or none. Columns: file, kind, rows, new."""
+    ready = [_prepare(home, kind, source, benchmark, options, now, permit) for source in sources]
+    return pd.DataFrame([asdict(loaded) for loaded in _store(home, ready)])
+
+
+def _kind(name: str) -> Kind:
+    if name not in list(Kind):
+        raise InputError(f"There is no kind of file {name!r}; choose from {', '.join(Kind)}.")
+    return Kind(name)
+
+
+def _prepare(
+    home: Home,
+    named_kind: str | None,
+    source: Source | Sheet,
+    benchmark: str | None,
+    options: ReadOptions | None,
+    now: datetime | None,
+    permit: Permit | None,
+) -> _Ready:
+    sheet = open_sheet(source, options or home.settings.files.options())
+    kind = _kind(named_kind) if named_kind else recognise(sheet)
+    frame = _read(home, kind, sheet, benchmark)
+    if permit:
+        permit(kind, frame)
+    shaping = sheet.options.model_dump(exclude_defaults=True, exclude={"kind"})
+    shaping |= {"benchmark": benchmark.upper()} if benchmark else {}
+    record = SourceFile(
+        kind=kind.value,
+        name=PureWindowsPath(sheet.name).name.encode(errors="replace").decode(),
+        sha256=sheet.sha256,
+        options=json.dumps(shaping, sort_keys=True),
+        received_at=now or clock.now(),
+        rows=len(frame),
+    )
+    return _Ready(sheet.name, record, _adder(home, kind, frame))
+
+
+def _read(home: Home, kind: Kind, sheet: Sheet, benchmark: str | None) -> pd.DataFrame:
+    if kind is Kind.fixings:
+        return rate_readers.read_fixings(sheet, benchmark=benchmark)
+    if kind is Kind.contributions:
+        return rate_readers.read_contributions(sheet, benchmark=benchmark)
+    if benchmark:
+        raise InputError(f"--benchmark is for fixings and contributions, not for {kind}.")
+    return {
+        Kind.trades: rate_readers.read_trades,
+        Kind.policy_rates: rate_readers.read_policy_rates,
+        Kind.quotes: curve_readers.read_quotes,
+        Kind.payments: payment_readers.read_payments,
+        Kind.accounts: payment_readers.read_accounts,
+    }[kind](sheet)
+
+
+def _adder(home: Home, kind: Kind, frame: pd.DataFrame) -> _Add:
+    folder = home.store.folder
+    if kind is Kind.payments:
+        # The Parquet files are written first, so that other writers do not wait for them.
+        staged = history.stage_payments(frame, folder)
+        return lambda session, source: history.add_payments(session, staged, source, folder)
+    add = {
+        Kind.trades: rate_store.add_trades,
+        Kind.contributions: rate_store.add_contributions,
+        Kind.fixings: rate_store.add_fixings,
+        Kind.policy_rates: rate_store.add_policy_rates,
+        Kind.quotes: curve_store.add_quotes,
+        Kind.accounts: partial(history.add_accounts, folder=folder),
+    }[kind]
+    return lambda session, source: add(session, frame, source)
+
+
+def _store(home: Home, files: Sequence[_Ready]) -> list[Loaded]:
+    with home.store.write() as session:
+        return [
+            Loaded(ready.file, Kind(ready.record.kind), ready.record.rows, _add(session, ready))
+            for ready in files
+        ]
+
+
+def _add(session: Session, ready: _Ready) -> int:
+    record = ready.record
+    same = select(SourceFile).filter_by(
+        kind=record.kind, sha256=record.sha256, options=record.options
+    )
+    if earlier := session.exec(same).first():
+        inform(f"{ready.file} was loaded on {earlier.received_at:%Y-%m-%d}; nothing changes.")
+        return 0
+    session.add(record)
+    session.flush()
+    record.new = ready.add(session, record)
+    return record.new

@@ -1,0 +1,151 @@
+"""Curve queries, valuation, risk and termination."""
+
+import json
+from typing import Annotated, Literal
+
+from fastapi import Query, Response
+from pydantic import BaseModel, Field
+
+from kronedesk.home import Home
+from kronedesk.operations import curves
+from kronedesk.operations.curves import MarketChoice
+from kronedesk.operations.curves.queries import MAX_DATES
+from kronedesk.roles import Right
+from kronedesk.service.access import TheHome, router_for
+from kronedesk.service.forms import BookForm
+from kronedesk.service.replies import TABLE, Day, From, Name, Reply, TableReply, To
+
+router = router_for(Right.curves, prefix="/curves", tags=["Curves"], responses=TABLE)
+
+OnDate = Annotated[Day | None, Query(description="The latest curves up to this date are used.")]
+Csa = Annotated[Name | None, Query(description="One of /curves/agreements.")]
+_WHEN = "Dates or tenors, separated by commas."
+Points = Annotated[str | None, Query(max_length=20_000, description=_WHEN)]
+Ends = Annotated[str, Query(max_length=20_000, description=_WHEN, examples=["1Y,5Y"])]
+
+
+class Batch(BaseModel):
+    at: list[Name] = Field(min_length=1, max_length=MAX_DATES, examples=[["2030-06-28", "10Y"]])
+    date: Day | None = None
+    csa: Name | None = None
+
+
+def _split(text: str | None) -> list[str] | None:
+    return None if text is None else text.split(",")
+
+
+def _points(
+    home: Home, reply: TableReply, curve: str, at: list[str] | None, csa: str | None, on: Day | None
+) -> Response:
+    question = home, curve, at, csa, MarketChoice(on)
+    if reply.style == "json":
+        # The desk's most frequent request goes without a DataFrame, which would treble its time.
+        return reply.of_bytes(json.dumps(curves.curve_points(*question)).encode(), None)
+    return reply(curves.curve_table(*question))
+
+
+@router.get("/dates")
+def dates(home: TheHome, reply: Reply, first: From = None, last: To = None) -> Response:
+    """The days that have quotes, and their curves."""
+    return reply(curves.available(home, first, last))
+
+
+@router.get("/agreements")
+def agreements(reply: Reply) -> Response:
+    """The example agreements that `csa` may name."""
+    return reply(curves.example_agreements())
+
+
+@router.get("/quotes")
+def quotes(home: TheHome, reply: Reply, curve: Name | None = None, date: OnDate = None) -> Response:
+    """The quotes behind the curves, how well each reprices, and which look wrong."""
+    return reply(curves.repricing(home, curve, MarketChoice(date)))
+
+
+@router.get("/show/{curve}")
+def curve(
+    home: TheHome,
+    reply: Reply,
+    curve: Name,
+    at: Points = None,
+    date: OnDate = None,
+    csa: Csa = None,
+) -> Response:
+    """Discount factors, and zero and forward rates in percent, at the pillars or at `at`."""
+    return _points(home, reply, curve, _split(at), csa, date)
+
+
+@router.post("/show/{curve}")
+def curve_batch(home: TheHome, reply: Reply, curve: Name, batch: Batch) -> Response:
+    """The same, for more dates than fit in an address."""
+    return _points(home, reply, curve, batch.at, batch.csa, batch.date)
+
+
+@router.get("/forward/{curve}")
+def forward_rates(
+    home: TheHome,
+    reply: Reply,
+    curve: Name,
+    end: Ends,
+    start: Points = None,
+    date: OnDate = None,
+    csa: Csa = None,
+) -> Response:
+    """Simple forward rates. With no `start` they run from spot."""
+    periods = _split(start), end.split(",")
+    return reply(curves.forward_rates(home, curve, *periods, csa, MarketChoice(date)))
+
+
+@router.get("/par/{curve}")
+def par_rates(
+    home: TheHome,
+    reply: Reply,
+    curve: Name,
+    end: Ends,
+    start: Points = None,
+    date: OnDate = None,
+    csa: Csa = None,
+) -> Response:
+    """Par swap rates and annuities. With no `start` they run from spot."""
+    periods = _split(start), end.split(",")
+    return reply(curves.par_rates(home, curve, *periods, csa, MarketChoice(date)))
+
+
+@router.get("/cheapest")
+def cheapest(
+    home: TheHome, reply: Reply, csa: Name, currency: Name = "DKK", date: OnDate = None
+) -> Response:
+    """Which collateral is cheapest to deliver, and when."""
+    return reply(curves.cheapest(home, csa, currency, choice=MarketChoice(date)))
+
+
+@router.post("/value")
+def values(home: TheHome, reply: Reply, form: BookForm) -> Response:
+    """Each trade's present value, par rate, annuity and accrued interest."""
+    return reply(form.calculate(home, curves.value))
+
+
+@router.post("/cash-flows")
+def cash_flows(home: TheHome, reply: Reply, form: BookForm) -> Response:
+    """Each trade's remaining payments."""
+    return reply(form.calculate(home, curves.cash_flows))
+
+
+@router.post("/risk")
+def risk(
+    home: TheHome, reply: Reply, form: BookForm, by: Literal["quote", "pillar"] = "quote"
+) -> Response:
+    """The book's change in value for +1 bp in each quote or zero rate."""
+    return reply(form.calculate(home, curves.risk, by=by))
+
+
+@router.post("/hedge")
+def hedge(home: TheHome, reply: Reply, form: BookForm) -> Response:
+    """The notionals of the quoted instruments that bring every delta to zero."""
+    return reply(form.calculate(home, curves.hedge))
+
+
+@router.post("/terminate")
+def termination(home: TheHome, reply: Reply, form: BookForm) -> Response:
+    """The book under several agreements, and the spread that a quoted amount implies."""
+    return reply(form.terminate(home))

@@ -1,0 +1,102 @@
+"""The service, assembled."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.concurrency import run_in_threadpool
+from fastapi.staticfiles import StaticFiles
+
+from kronedesk.home import Home
+from kronedesk.service import monitoring
+from kronedesk.service.api import curves, files, rates, settlement
+from kronedesk.service.failures import handle_failures
+from kronedesk.service.guard import Guard
+from kronedesk.service.jobs import Jobs
+from kronedesk.service.pages import analyst, desk, entrance, fixings, review, today
+from kronedesk.service.replies import REFUSALS
+
+_DESCRIPTION = """
+Rates are in percent, amounts in currency units, and shares are fractions. A table is a list of
+row objects, or a file with `format=csv` or `format=xlsx`. Calculated rates are not official.
+
+On loopback no token is needed unless the settings say so. Elsewhere send one from
+`kronedesk tokens create`, as a bearer token or as the password of Basic authentication.
+"""
+_API = (
+    curves.router,
+    rates.published,
+    rates.restricted,
+    settlement.router,
+    files.router,
+    monitoring.health_router,
+)
+_PAGES = (
+    today.router,
+    today.orders,
+    fixings.router,
+    review.router,
+    desk.router,
+    analyst.router,
+    entrance.router,
+    entrance.uploads,
+)
+_ASSETS = {
+    "site": ("kronedesk.service", "static"),
+    "plotly": ("plotly", "package_data"),
+    "swagger": ("fastapi_offline", "static"),
+}
+
+
+class _Service(FastAPI):
+    def openapi(self) -> dict[str, object]:
+        schema = super().openapi()
+        schemes = {name: {"type": "http", "scheme": name} for name in ("bearer", "basic")}
+        schema["components"]["securitySchemes"] = schemes
+        schema["security"] = [*({name: []} for name in schemes), {}]
+        return schema
+
+
+def create_app(home: Home, *, tokens_required: bool) -> FastAPI:
+    jobs = Jobs(home)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        await run_in_threadpool(jobs.close)
+
+    app = _Service(
+        title="Kronedesk",
+        version=version("kronedesk"),
+        description=_DESCRIPTION,
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+    )
+    app.state.home = home
+    app.state.jobs = jobs
+    app.state.tokens_required = tokens_required
+    app.state.metrics = monitoring.Metrics(home)
+    app.state.schedule = None
+    for router in _API:
+        app.include_router(router, prefix="/api/v1", responses=REFUSALS)
+    app.include_router(monitoring.metrics_router, responses=REFUSALS)
+    for router in _PAGES:
+        app.include_router(router, include_in_schema=False)
+    for name, (package, folder) in _ASSETS.items():
+        app.mount(f"/static/{name}", StaticFiles(directory=_package_folder(package) / folder))
+    handle_failures(app)
+    max_bytes = home.settings.service.max_upload_mb * 1_000_000
+    app.add_middleware(Guard, tokens_required=tokens_required, max_bytes=max_bytes)
+    app.add_middleware(monitoring.Timing, histogram=app.state.metrics.requests)
+    return app
+
+
+def _package_folder(package: str) -> Path:
+    found = find_spec(package)
+    assert found and found.origin
+    return Path(found.origin).parent

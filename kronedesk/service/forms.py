@@ -1,0 +1,103 @@
+"""The upload forms that the API and the pages share."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from fastapi import Form, HTTPException, UploadFile
+from pydantic import BaseModel, Field, model_validator
+
+from kronedesk.home import Home
+from kronedesk.kinds import Kind
+from kronedesk.loading import load_files
+from kronedesk.operations import curves
+from kronedesk.roles import Caller
+from kronedesk.service.replies import Day, Name, uploaded
+from refrates.base.errors import InputError
+from refrates.base.reading import ReadOptions
+from refrates.base.reading.options import parse_mapping
+
+
+class _Reading(BaseModel):
+    map: list[Name] = Field([], max_length=50, description="COLUMN=HEADING or COLUMN=POSITION.")
+    no_header: bool = False
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    encoding: Name | None = None
+    sheet: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, fields: Any) -> Any:
+        """A browser also sends the fields that were left empty, files among them."""
+
+        def is_given(value: Any) -> bool:
+            return getattr(value, "filename", value) != ""
+
+        if not isinstance(fields, dict):
+            return fields
+        return {
+            name: list(filter(is_given, value)) if isinstance(value, list) else value
+            for name, value in fields.items()
+            if is_given(value)
+        }
+
+    def options(self, home: Home) -> ReadOptions:
+        plain = self.model_dump(include={"decimal", "date_order", "encoding", "sheet"})
+        columns = parse_mapping(self.map)
+        return home.settings.files.options(columns=columns, header=not self.no_header, **plain)
+
+
+class Files(_Reading):
+    file: list[UploadFile] = Field(min_length=1, max_length=100)
+    kind: Kind | None = Field(None, description="Left out, it is recognised from the columns.")
+    benchmark: Name | None = Field(None, description="For a file that does not name it.")
+
+    def load(self, home: Home, caller: Caller) -> pd.DataFrame:
+        def permit(kind: Kind, rows: pd.DataFrame) -> None:
+            if kind not in caller.uploads:
+                raise HTTPException(403, f"This token may not upload {kind}.")
+            if caller.bank is not None and (rows["bank"] != caller.bank).any():
+                raise HTTPException(403, f"This token uploads only the reports of {caller.bank}.")
+
+        files = [uploaded(file) for file in self.file]
+        options = self.options(home)
+        return load_files(
+            home, self.kind, files, benchmark=self.benchmark, options=options, permit=permit
+        )
+
+
+class Book(_Reading):
+    book: UploadFile
+    date: Day | None = Field(None, description="The latest curves up to this date are used.")
+    csa: list[Name] = Field([], max_length=20, description="The name of an example agreement.")
+    csa_file: list[UploadFile] = Field([], max_length=20, description="An agreement, in TOML.")
+    id: list[Name] = Field([], max_length=1000, description="Only these trades.")
+    quoted: float | None = Field(
+        None, allow_inf_nan=False, description="For termination: the bank's close-out amount."
+    )
+
+    def agreements(self) -> Sequence[curves.AgreementSource]:
+        return [*map(uploaded, self.csa_file), *self.csa]
+
+    def choice(self, home: Home) -> curves.MarketChoice:
+        return curves.MarketChoice(self.date, options=self.options(home))
+
+    def calculate(self, home: Home, operation: Any, **options: Any) -> pd.DataFrame:
+        """One of the operations that take a book and at most one agreement."""
+        agreement, *others = [*self.agreements()] or [None]
+        if others:
+            raise InputError("Give one agreement; only the termination table compares several.")
+        book = uploaded(self.book)
+        return operation(home, book, agreement, self.choice(home), ids=self.id, **options)
+
+    def terminate(self, home: Home) -> pd.DataFrame:
+        """Under the agreements given, else under the five standard examples."""
+        book, choice = uploaded(self.book), self.choice(home)
+        return curves.terminate(
+            home, book, self.agreements(), choice, ids=self.id, quoted=self.quoted
+        )
+
+
+FilesForm = Annotated[Files, Form(media_type="multipart/form-data")]
+BookForm = Annotated[Book, Form(media_type="multipart/form-data")]

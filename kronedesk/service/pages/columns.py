@@ -1,0 +1,76 @@
+"""Column names as headings with units."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from kronedesk.display import shown_columns
+
+# Fractions in the API and in downloads; people read them as percentages.
+_FRACTIONS = (
+    "largest_share share direct indirect multiplier delay upper_bound lower_bound worst_indirect "
+    "false_positive_share largest largest_two largest_four daily_largest trim share_above frequency"
+)
+_UNITS = {
+    name: unit
+    for unit, names in {
+        "%": "rate zero_rate forward_rate par_rate implied_rate reference_rate destr mean fixing "
+        "current_account lending central_bank_rate published corrected cibor cita " + _FRACTIONS,
+        "DKK": "volume amount kept trimmed_low trimmed_high daily_volume volume_below turnover "
+        "overnight_turnover principal repayment sent unsettled",
+        "per bp": "delta discount_delta projection_delta",
+    }.items()
+    for name in names.split()
+}
+_LABELS = {
+    "pv": "Present value",
+    "std_bp": "Standard deviation",
+    "destr": "DESTR",
+    "cibor": "CIBOR",
+    "cita": "CITA",
+    "worst_indirect": "Worst day's indirect",
+    "discount_delta": "From discounting",
+    "projection_delta": "From projection",
+}
+_TONES = {
+    value: tone
+    for tone, values in {
+        "good": "published complete kept",
+        "warn": "late contingency carried outlier incomplete trimmed",
+        "bad": "missing failed",
+    }.items()
+    for value in values.split()
+}
+_BADGES = ("status", "finding", "outcome")
+_PROSE = ("detail", "reason", "scenarios", "failure")
+
+
+@dataclass(frozen=True)
+class PageColumn:
+    label: str
+    unit: str
+    style: str
+    cells: list[str]
+
+
+def tone(value: str) -> str:
+    return _TONES.get(value, "")
+
+
+def page_columns(frame: pd.DataFrame) -> list[PageColumn]:
+    shares = [name for name in _FRACTIONS.split() if name in frame]
+    shown = frame.assign(**{name: frame[name].astype(float) * 100 for name in shares})
+    shown.attrs["decimals"] = frame.attrs.get("decimals", {}) | dict.fromkeys(shares, 1)
+    return [
+        PageColumn(
+            _LABELS.get(c.name) or c.name.removesuffix("_bp").replace("_", " ").capitalize(),
+            "bp" if c.name.endswith("_bp") else _UNITS.get(c.name, ""),
+            "badge"
+            if c.name in _BADGES
+            else "prose"
+            if c.name in _PROSE
+            else "number" * c.is_numeric,
+            c.cells,
+        )
+        for c in shown_columns(shown)
+    ]

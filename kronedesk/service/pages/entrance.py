@@ -1,0 +1,54 @@
+"""Signing in and out, uploading files, and the API's documentation."""
+
+from typing import Annotated
+
+from fastapi import Form, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+
+from kronedesk.roles import Right
+from kronedesk.service.access import COOKIE, TheCaller, TheHome, router_for
+from kronedesk.service.forms import FilesForm
+from kronedesk.service.pages.rendering import Panel, ask, render
+from kronedesk.tokens import holder_of
+
+router = router_for(None)
+uploads = router_for(Right.upload)
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request) -> Response:
+    return render(request, "sign_in.html")
+
+
+@router.post("/sign-in")
+def sign_in(request: Request, home: TheHome, token: Annotated[str, Form()]) -> Response:
+    if holder_of(home, token.strip()) is None:
+        raise HTTPException(401, "The token is unknown or revoked.")
+    response = RedirectResponse("/", 303)
+    is_https = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
+    response.set_cookie(COOKIE, token.strip(), httponly=True, samesite="strict", secure=is_https)
+    return response
+
+
+@router.post("/sign-out")
+def sign_out() -> Response:
+    response = RedirectResponse("/sign-in", 303)
+    response.delete_cookie(COOKIE)
+    return response
+
+
+@router.get("/docs")
+def documentation_page(request: Request) -> Response:
+    return render(request, "docs.html")
+
+
+@uploads.get("/files")
+def files_page(request: Request, home: TheHome) -> Response:
+    return render(request, "files.html", limit=home.settings.service.max_upload_mb)
+
+
+@uploads.post("/files")
+def files_fragment(request: Request, home: TheHome, caller: TheCaller, form: FilesForm) -> Response:
+    loaded = ask(form.load, home, caller)
+    title = "Stored" if loaded else "Nothing was stored"
+    return render(request, "fragment.html", panels=[Panel(title, loaded)])

@@ -1,0 +1,54 @@
+"""Running the service beside the daily schedule."""
+
+import gc
+import logging
+import socket
+from contextlib import ExitStack
+
+import uvicorn
+
+from kronedesk.daily.schedule import start_schedule
+from kronedesk.home import Home
+from kronedesk.service.app import create_app
+from kronedesk.service.guard import is_loopback
+from kronedesk.tokens import any_token
+from refrates.base.errors import InputError, KronedeskError
+
+log = logging.getLogger("kronedesk")
+
+
+def run_server(home: Home, host: str, port: int, *, schedule: bool = True) -> None:
+    """Serve until interrupted."""
+    tokens_required = home.settings.service.require_tokens or not is_loopback(host)
+    if not any_token(home) and tokens_required:
+        raise InputError(
+            f"Serving on {host} needs tokens here, and there is none. "
+            "Make one with: kronedesk tokens create NAME --role admin"
+        )
+    logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s", level=logging.WARNING)
+    log.setLevel(logging.INFO)
+    app = create_app(home, tokens_required=tokens_required)
+    config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=10)
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listen(host, port))
+        address = f"[{host}]" if ":" in host else host
+        log.info("Serving %s at http://%s:%d", home.folder, address, listener.getsockname()[1])
+        if not is_loopback(host):
+            log.warning("Tokens travel in the clear unless a proxy in front provides HTTPS.")
+        if schedule:
+            app.state.schedule = start_schedule(home)
+            stack.callback(app.state.schedule.shutdown)
+        # The collector would otherwise pause requests to walk all that was imported.
+        gc.freeze()
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=512)
+    except (OSError, TypeError) as error:
+        raise KronedeskError(f"Cannot listen on {host}, port {port}: {error}.") from None
+    # Connections inherit it. Without it each reply's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

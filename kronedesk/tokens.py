@@ -1,0 +1,68 @@
+"""Access tokens: made once, shown once, stored hashed, and revocable."""
+
+import hashlib
+import secrets
+
+import pandas as pd
+from sqlmodel import col, select
+
+from kronedesk.home import Home
+from kronedesk.roles import Caller, Role
+from kronedesk.tables import AccessToken
+from refrates.base import clock
+from refrates.base.errors import InputError, MissingDataError
+
+_IN_FORCE = col(AccessToken.revoked_at).is_(None)
+
+
+def _hash(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def create_token(home: Home, name: str, role: Role, bank: str | None = None) -> str:
+    if not name.strip() or not name.isprintable():
+        raise InputError("A token needs a name, on one line.")
+    if (role is Role.bank) != bool(bank):
+        raise InputError("--bank goes with the role bank, and that role needs it.")
+    token = "kd_" + secrets.token_urlsafe(32)
+    with home.store.write() as session:
+        if session.exec(select(AccessToken).where(AccessToken.name == name, _IN_FORCE)).first():
+            raise InputError(f"A token named {name!r} is in force; revoke it or use another name.")
+        session.add(
+            AccessToken(
+                name=name,
+                role=role.value,
+                bank=bank or None,
+                sha256=_hash(token),
+                created_at=clock.now(),
+            )
+        )
+    return token
+
+
+def revoke_token(home: Home, name: str) -> None:
+    with home.store.write() as session:
+        token = session.exec(select(AccessToken).where(AccessToken.name == name, _IN_FORCE)).first()
+        if token is None:
+            raise MissingDataError(f"No token named {name!r} is in force.")
+        token.revoked_at = clock.now()
+
+
+def list_tokens(home: Home) -> pd.DataFrame:
+    with home.store.read() as session:
+        tokens = session.exec(select(AccessToken).order_by(col(AccessToken.id))).all()
+    columns = ["name", "role", "bank", "created_at", "revoked_at"]
+    return pd.DataFrame([token.model_dump() for token in tokens], columns=columns)
+
+
+def any_token(home: Home) -> bool:
+    with home.store.read() as session:
+        return session.exec(select(AccessToken.id).where(_IN_FORCE)).first() is not None
+
+
+def holder_of(home: Home, token: str) -> Caller | None:
+    """Looked up on every request, so that a revocation holds at once on every server."""
+    query = select(AccessToken).where(AccessToken.sha256 == _hash(token), _IN_FORCE)
+    with home.store.read() as session:
+        found = session.exec(query).first()
+    return found and Caller.of(Role(found.role), found.name, found.bank)
