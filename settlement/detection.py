@@ -79,7 +79,7 @@ def reference_rates(reference: pd.Series | float, days: np.ndarray) -> np.ndarra
         known = reference.dropna()
         series = pd.Series(known.to_numpy(float), as_dates(known.index).astype(np.int64))
         series = series[~series.index.duplicated(keep="last")].sort_index()
-        rates = series.reindex(days, method="ffill", tolerance=REFERENCE_AGE_DAYS).to_numpy()  # type: ignore[call-overload]
+        rates = series.reindex(days, method="ffill", tolerance=REFERENCE_AGE_DAYS).to_numpy()
         wrong = rates[np.abs(rates) > MAX_RATE]
     else:
         rates = np.full(len(days), float(reference))
@@ -99,7 +99,7 @@ class _Plan:
         self.digests = days["digest"].to_numpy("S64")
         dates = np.minimum(self.days, day_number(LAST_DAY) - 14).astype("datetime64[D]")
         self.next_days = calendar.add(dates, 1).astype(np.int64)
-        self.term_days = rules.term_days
+        self.term_days, self.control_days = rules.term_days, rules.control_days
 
     def _later(self, at: int) -> np.ndarray:
         """The places in `days` on which a loan made at this place could be repaid."""
@@ -113,13 +113,15 @@ class _Plan:
         later = self._later(at)[: None if marked or not np.isnan(reference) else 0]
         elapsed = self.days[later] - day
         kinds = np.where(self.days[later] == self.next_days[at], Kind.OVERNIGHT, Kind.TERM)
-        # The controls mirror the real days into the past, and pretend to the same interest.
-        controls = 0 if marked else min(len(later), at)
+        # The controls mirror the real days into the past, and pretend to the same interest. They
+        # keep a distance where the history allows, since a loan is often rolled over for some days.
+        control = at - min(self.control_days, (at + 1) // 2)
+        controls = 0 if marked or at == 0 else min(len(later), control + 1)
         return Search(
             day,
             reference,
             marked,
-            self.days[np.concatenate([later, at - 1 - np.arange(controls)])],
+            self.days[np.concatenate([later, control - np.arange(controls)])],
             np.concatenate([elapsed, elapsed[:controls]]),
             np.concatenate([kinds, kinds[:controls] + Kind.OVERNIGHT_CONTROL]),
         )
@@ -145,6 +147,8 @@ def _choose(matches: pd.DataFrame) -> pd.DataFrame:
     chosen, ambiguous = np.zeros((2, len(matches)), bool)
     distances = matches["distance"].to_numpy()
     for kind in Kind:
+        if kind == Kind.OVERNIGHT_CONTROL:  # The controls are a search of their own.
+            taken[:] = False
         free = np.flatnonzero((matches["kind"].to_numpy() == kind) & ~taken[legs].any(axis=1))
         claims = np.bincount(legs[free].ravel(), minlength=len(payments))
         contested = (claims[legs[free]] > 1).any(axis=1)
@@ -152,7 +156,7 @@ def _choose(matches: pd.DataFrame) -> pd.DataFrame:
         ambiguous[rivals] = True
         chosen[free[~contested]] = True
         chosen[list(_winners(rivals[distances[rivals].argsort(kind="stable")], legs))] = True
-        taken[legs[chosen]] = True
+        taken[legs[free[chosen[free]]]] = True
     return matches.assign(chosen=chosen, ambiguous=ambiguous)
 
 

@@ -133,11 +133,11 @@ def moving_average(results: pd.DataFrame, days: int = 250) -> pd.DataFrame:
     With 250 days the window runs from 125 days before to 124 after. The average is null where
     the window reaches past either end, and leaves out days on which the ratio is undefined.
     """
-    averages = results[["date", "scenario", *INDICATORS]].sort_values("date", kind="stable")
-    averages = averages.reset_index(drop=True)
-    for rows in averages.groupby("scenario").indices.values():
-        window = averages.loc[rows, list(INDICATORS)].rolling(days, center=True, min_periods=1)
-        before = np.arange(len(rows))
-        complete = (before >= days // 2) & (before[::-1] >= (days - 1) // 2)
-        averages.loc[rows, list(INDICATORS)] = np.where(complete[:, None], window.mean(), np.nan)
-    return averages
+    daily = results.sort_values("date", kind="stable", ignore_index=True)
+    values = daily[list(INDICATORS)]
+    averages = np.full(values.shape, np.nan)
+    for rows in map(np.asarray, daily.groupby("scenario").indices.values()):
+        means = values.iloc[rows].rolling(days, center=True, min_periods=1).mean().to_numpy()
+        complete = slice(days // 2, max(len(rows) - (days - 1) // 2, 0))
+        averages[rows[complete]] = means[complete]
+    return daily[["date", "scenario"]].join(pd.DataFrame(averages, columns=list(INDICATORS)))

@@ -39,7 +39,7 @@ def intraday_measures(study: Study, scenario: Scenario, workers: Workers, by: st
         note = "From settled payments; daily averages unless largest or lowest."
     for column in frame.filter(like="by_"):
         frame[column] = ratio(frame[column], frame["gross_sent"])
-    frame = frame.round({name: 2 for name in frame.select_dtypes(float) if name[:3] != "by_"})
+    frame = frame.round(dict.fromkeys(frame.filter(regex="net_|liquidity|gross_"), 2))
     note += " by_HH is the share of the value sent that had settled by that hour."
     return captioned(frame, note, is_synthetic(study.participants))
 

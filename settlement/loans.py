@@ -100,7 +100,7 @@ def _with_repayments(detection: Detection) -> pd.DataFrame:
 
 
 def false_positive_share(detection: Detection) -> float:
-    """Matches among the remaining payments on days that cannot belong together, over the loans.
+    """The matches found on days that cannot belong together, as a share of the loans found.
 
     The controls are scaled up to the number of real pairs of days.
     """

@@ -154,7 +154,8 @@ class Results:
         how = dict.fromkeys([*money, "delay", "days_sending", "days_unsettled"], "sum")
         how["largest_upper_bound"] = "max"
         keys = ["scenario", "participant"]
-        totals, days = [], set()
+        totals: list[pd.DataFrame] = []
+        days: set[int] = set()
         for table in tables:
             rows = self._frame(table)
             days.update(rows["date"].unique())

@@ -13,13 +13,13 @@ class LoanRules(Section):
     """What makes two payments a loan."""
 
     minimum: float = Field(
-        1_000_000, ge=0.01, le=1e13, description="The smallest principal, in kroner. Assumed."
+        1e6, ge=0.01, le=1e13, description="The smallest principal, in kroner. Assumed."
     )
     multiple: float = Field(
-        100_000, ge=0.01, le=1e13, description="A principal is a multiple of this. Assumed."
+        1e5, ge=0.01, le=1e13, description="A principal is a multiple of this. Assumed."
     )
     corridor_bp: float = Field(
-        25, ge=0, le=1000, description="How far the rate may lie from the reference. Assumed."
+        25.0, ge=0, le=1000, description="How far the rate may lie from the reference. Assumed."
     )
     grid_bp: float = Field(
         0.5, ge=0, le=100, description="Rates are multiples of this; 0 allows any rate. Assumed."
@@ -29,6 +29,13 @@ class LoanRules(Section):
     )
     term_days: int = Field(
         0, ge=0, le=366, description="Also match term loans of up to this many calendar days."
+    )
+    control_days: int = Field(
+        20,
+        ge=1,
+        le=250,
+        description="False positives are estimated by seeking repayments this many days before "
+        "the advance. Assumed.",
     )
 
 

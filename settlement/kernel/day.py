@@ -138,7 +138,7 @@ def settle_days(
     """
     for number in range(len(accounts)):
         _settle_day(
-            Day(*(traffic + (accounts[number],) + workspace + rules)),  # noqa: RUF005
+            Day(*(traffic + (accounts[number],) + workspace + rules)),  # type: ignore[arg-type]  # noqa: RUF005
             arrivals[arrival_starts[number] : arrival_starts[number + 1]],
             changes[change_starts[number] : change_starts[number + 1]],
             resolutions,

@@ -131,7 +131,9 @@ def _catalogue(
     """Name the staged days that differ from the stored ones. Returns those, and the replacing."""
     days = staged.days
     in_range = col(table.day).between(days["day"].min(), days["day"].max())
-    stored = session.exec(select(table.day, table.digest, table.path, table.rows).where(in_range))
+    stored = session.exec(
+        select(col(table.day), table.digest, table.path, table.rows).where(in_range)
+    )
     columns = ["day", "stored_digest", "stored_path", "stored_rows"]
     days = days.merge(
         pd.DataFrame(list(stored), columns=columns, dtype=object), how="left", on="day"

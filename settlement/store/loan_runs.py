@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -17,8 +18,7 @@ from settlement.tables import LoanRun, PaymentDay
 
 def run_parameters(reference: str | float, rules: LoanRules) -> str:
     """What tells one run from another. `reference` is a series' name or a constant rate."""
-    numbers = {name: float(value) for name, value in rules if type(value) is int}
-    return json.dumps({"reference": reference, **rules.model_dump(), **numbers}, sort_keys=True)
+    return json.dumps({"reference": reference, **rules.model_dump()}, sort_keys=True)
 
 
 def find_loan_run(session: Session, parameters: str) -> LoanRun | None:
@@ -35,7 +35,7 @@ def save_detection(store: Store, parameters: str, detection: Detection, stamp: s
         write_file(store.folder, "loans", pa.Table.from_pandas(frame, preserve_index=False))
         for frame in (detection.days.reset_index(), detection.matches)
     ]
-    fields = {
+    fields: dict[str, Any] = {
         "inputs": hashlib.sha256("".join(detection.days["fingerprint"]).encode()).hexdigest(),
         "stamp": stamp,
         "days_path": paths[0],

@@ -49,7 +49,7 @@ def run_stress(store: Store, study: Study, facts: RunFacts, workers: Workers) ->
         paths = {
             f"{kind}_path": write_file(store.folder, "stress", t) for kind, t in tables.items()
         }
-        return batch, StressPart(**paths)
+        return batch, StressPart.model_validate(paths)
 
     batches = study.payments.batches(day for day in days.index if day not in done)
     for batch, part in workers.map(job, batches, len(done)):
@@ -96,10 +96,15 @@ def _day_rows(study: Study) -> pd.DataFrame:
 
 def _start(session: Session, definition: str, inputs: str, facts: RunFacts) -> StressRun:
     same = select(StressRun).where(StressRun.definition == definition, StressRun.inputs == inputs)
+    time = now()
     run = session.exec(same).first() or StressRun(
-        definition=definition, inputs=inputs, facts=facts.model_dump_json(), started_at=now()
+        definition=definition,
+        inputs=inputs,
+        facts=facts.model_dump_json(),
+        started_at=time,
+        used_at=time,
     )
-    run.used_at = now()
+    run.used_at = time
     session.add(run)
     session.flush()
     return run
@@ -115,7 +120,7 @@ def _announce(run: StressRun, done: int, days: int) -> None:
 
 
 def _stored_days(session: Session, run_id: int, among: list[int] | None = None) -> set[int]:
-    query = select(StressDay.day).where(StressDay.run_id == run_id)
+    query = select(col(StressDay.day)).where(StressDay.run_id == run_id)
     if among:
         query = query.where(col(StressDay.day).in_([as_day(day) for day in among]))
     return {day_number(day) for day in session.exec(query)}
@@ -169,7 +174,7 @@ def stored_results(store: Store, session: Session, run: StressRun) -> Results:
             f"Stress run {run.id} is not complete. If it was interrupted, start it again to resume."
         )
     days_in: dict[int, list[int]] = defaultdict(list)
-    query = select(StressDay.part_id, StressDay.day).where(StressDay.run_id == run.id)
+    query = select(StressDay.part_id, col(StressDay.day)).where(StressDay.run_id == run.id)
     for part_id, day in session.exec(query.order_by(col(StressDay.day))):
         days_in[part_id].append(day_number(day))
     used = select(StressDay.part_id).where(StressDay.run_id == run.id)

@@ -46,17 +46,24 @@ def stored_days(home: Home) -> pd.DataFrame:
 def stored_history(home: Home) -> pd.DataFrame:
     """One row, or none if no payments are stored: first, last, days, payments, value,
     participants, accounts (whether any are stored), synthetic."""
+    participants = _participants(home)
+    if not participants:
+        return pd.DataFrame(columns=_SUMMARY)
     with home.store.read() as session:
-        try:
-            participants = stored_payments(session, home.folder).participants
-        except MissingDataError:
-            return pd.DataFrame(columns=_SUMMARY)
-        has_accounts = session.exec(select(AccountDay.day).limit(1)).first() is not None
+        has_accounts = session.exec(select(col(AccountDay.day)).limit(1)).first() is not None
     days, synthetic = stored_days(home), is_synthetic(participants)
     period = [days["date"].min(), days["date"].max(), len(days)]
     totals = [days["payments"].sum(), sum(participants.values()) / ORE_PER_KRONE]
     row = [*period, *totals, len(participants), has_accounts, synthetic]
     return captioned(pd.DataFrame([row], columns=_SUMMARY), "The stored payments.", synthetic)
+
+
+def _participants(home: Home) -> dict[str, int]:
+    with home.store.read() as session:
+        try:
+            return stored_payments(session, home.folder).participants
+        except MissingDataError:
+            return {}
 
 
 def generate(
@@ -94,7 +101,7 @@ def generate(
     dates = np.busday_offset(as_dates(first), np.arange(days), "following", busdaycal=busdays)
     size = home.settings.settlement.synthetic_payments if payments is None else payments
     traffic = Traffic(dates, rates, participants, size, liquidity, seed)
-    if load and not stored_history(home)["synthetic"].all():
+    if load and not all(is_synthetic([name]) for name in _participants(home)):
         raise InputError(
             "This home holds real payments, which synthetic ones could replace. "
             "Point KRONEDESK_HOME at another folder."
