@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from curves.building.plan import Plan
+from curves.building.shapes import Method
 from curves.conventions import curve_name
 from curves.curve import InterpolatedCurve
 from curves.days import Floats, Integers, to_date, to_dates
@@ -48,6 +49,7 @@ class Market(Mapping[str, InterpolatedCurve]):
 
     plan: Plan
     curves: dict[str, InterpolatedCurve]
+    methods: dict[str, Method]  # of the curves that have quotes of their own
     calibration: Calibration
     flagged: tuple[Quote, ...]
     warnings: tuple[str, ...]

@@ -41,6 +41,11 @@ class Piecewise:
             sensitivity = sensitivity * years
         return total
 
+    def narrowed(self) -> tuple[Integers, "Piecewise"]:
+        """The unknowns that matter, and the same curve as a function of those alone."""
+        used = np.flatnonzero(self.coefficients.any(axis=(0, 1)))
+        return used, Piecewise(self.breaks, self.coefficients[:, :, used])
+
     def __add__(self, other: "Piecewise") -> "Piecewise":
         breaks = np.union1d(self.breaks, other.breaks)
         powers = max(len(self.coefficients), len(other.coefficients))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from curves.conventions import CONVENTIONS, curve_name
 from curves.days import BASIS_POINT, PERCENT, day_number, to_date
-from curves.terms import EXAMPLES, parse_term
+from curves.terms import EXAMPLES, Forward, Imm, parse_term
 from refrates.base.calendars import as_dates
 from refrates.base.errors import InputError, MissingDataError
 from refrates.base.tenors import Tenor
@@ -74,14 +75,22 @@ class Quote(NamedTuple):
             )
         if not self.tenor:
             return "tenor", f"{EXAMPLES}, or an end date"
-        is_plain = isinstance(parse_term(self.tenor), Tenor)
-        if (self.start or self.instrument == "zero") and not is_plain:
-            return "tenor", "a length such as 3M"
-        if self.instrument == "fra" and is_plain and not self.start:
-            return "tenor", "a period such as 3x6 or IMM1, or a start date"
-        return None
+        expected = self._unfit_term()
+        return ("tenor", expected) if expected else None
+
+    def _unfit_term(self) -> str | None:
+        term = parse_term(self.tenor)
+        if self.start or self.instrument == "zero":
+            return None if isinstance(term, Tenor) else "a length such as 3M"
+        if self.instrument != "fra":
+            return None
+        months = CONVENTIONS[self.curve].floating_months
+        if isinstance(term, Forward | Imm) and term.months == months:
+            return None
+        return f"a period such as 3x{3 + months} or {Imm(1, 1 + months // 3)}, or a start date"
 
 
+@lru_cache(maxsize=1024)
 def spell_tenor(text: str) -> str:
     """One spelling for each tenor, so that 12M and 1y are the same quote."""
     return "" if text.strip().lower() in ("", "spot") else str(parse_term(text))
@@ -120,18 +129,23 @@ def as_quotes(frame: pd.DataFrame) -> list[Quote]:
         values = frame["quote"].to_numpy(float).tolist()
     except (TypeError, ValueError):
         raise InputError("The column 'quote' must hold numbers.") from None
-    tenors = frame["tenor"].tolist() if "tenor" in frame else [""] * len(frame)
+    tenors = _texts(frame, "tenor") if "tenor" in frame else [""] * len(frame)
     return list(
         map(
             Quote,
-            [curve_name(str(name)) for name in frame["curve"].tolist()],
-            [str(name).lower() for name in frame["instrument"].tolist()],
+            [curve_name(str(name)) for name in _texts(frame, "curve")],
+            [str(name).lower() for name in _texts(frame, "instrument")],
             [spell_tenor(tenor) if isinstance(tenor, str) else "" for tenor in tenors],
             values,
             optional_dates("start"),
             optional_dates("end"),
         )
     )
+
+
+def _texts(frame: pd.DataFrame, column: str) -> list[Any]:
+    # Several times as fast as iterating over an Arrow column.
+    return np.asarray(frame[column].array, dtype=object).tolist()
 
 
 def check(quotes: Sequence[Quote]) -> None:

@@ -29,6 +29,10 @@ class Forward:
     start: int
     end: int
 
+    @property
+    def months(self) -> int:
+        return self.end - self.start
+
     def __str__(self) -> str:
         return f"{self.start}x{self.end}"
 
@@ -39,6 +43,10 @@ class Imm:
 
     start: int
     end: int
+
+    @property
+    def months(self) -> int:
+        return 3 * (self.end - self.start)
 
     def __str__(self) -> str:
         return f"IMM{self.start}" + (f"x{self.end}" if self.end != self.start + 1 else "")
@@ -99,6 +107,6 @@ class Dealing:
         if isinstance(term, Forward):
             start = self.maturity(self.spot, Tenor(term.start, "M"), end_of_month)
             start = calendar.roll(start, self.convention.roll)
-            return start, self.maturity(start, Tenor(term.end - term.start, "M"), end_of_month)
+            return start, self.maturity(start, Tenor(term.months, "M"), end_of_month)
         start = {"ON": self.trade, "TN": calendar.add(self.trade, 1), "SN": self.spot}[term.name]
         return start, calendar.add(start, 1)

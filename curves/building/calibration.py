@@ -14,7 +14,7 @@ from curves.building.jumps import find_jumps
 from curves.building.newton import solve
 from curves.building.plan import make_plan
 from curves.building.pricing import Pricer
-from curves.building.shapes import shape_curves
+from curves.building.shapes import choose_methods, shape_curves
 from curves.curve import InterpolatedCurve, Reach
 from curves.days import BASIS_POINT, PERCENT, Integers, day_number, to_date
 from curves.market import Calibration, Market
@@ -71,7 +71,8 @@ def _fit(
     instruments = resolve(quotes, plan)
     pillar_days = instruments.pillar - plan.today
     rows = {name: _in_pillar_order(quotes, name, instruments.pillar) for name in plan.curves}
-    shapes = shape_curves(plan, rows, pillar_days)
+    methods = choose_methods(plan, {name: pillar_days[own[-1]] for name, own in rows.items()})
+    shapes = shape_curves(plan, methods, rows, pillar_days)
     is_zero = np.array([quote.instrument == "zero" for quote in quotes])
     unknowns, prices = solve(Pricer(instruments.ledger, shapes, plan.today, is_zero), quotes)
 
@@ -93,9 +94,8 @@ def _fit(
     calibration = Calibration(
         tuple(quotes), order, instruments.start, instruments.end, instruments.pillar, *prices
     )
-    return Market(
-        plan, curves | derive_crosses(plan, curves), calibration, tuple(flagged), tuple(warnings)
-    )
+    curves |= derive_crosses(plan, curves)
+    return Market(plan, curves, methods, calibration, tuple(flagged), tuple(warnings))
 
 
 def _in_pillar_order(quotes: Sequence[Quote], curve: str, pillars: Integers) -> Integers:

@@ -71,7 +71,18 @@ def resolve(quotes: Sequence[Quote], plan: Plan) -> Instruments:
     # An overnight FX swap is priced from spot, which lies after its end and is another's pillar.
     is_fx_swap = [quote.instrument == "fx-swap" for quote in quotes]
     pillar = np.where(is_fx_swap, end, ledger.last_days([quote.curve for quote in quotes]))
+    _keep_pillars_apart(quotes, end, pillar)
     return Instruments(ledger, start, end, pillar)
+
+
+def _keep_pillars_apart(quotes: Sequence[Quote], end: Integers, pillar: Integers) -> None:
+    """Give up a payment lag that reaches another quote's end, which could then not be fitted."""
+    lagged = np.flatnonzero(pillar > end)
+    if lagged.size:
+        curve = np.array([quote.curve for quote in quotes])
+        reached = (end > end[lagged, None]) & (end <= pillar[lagged, None])
+        crowded = lagged[(reached & (curve == curve[lagged, None])).any(axis=1)]
+        pillar[crowded] = end[crowded]
 
 
 def _dates(quote: Quote, plan: Plan, dealing: Dealing) -> tuple[int, int]:

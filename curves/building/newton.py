@@ -53,5 +53,6 @@ def _step(jacobian: Floats, miss: Floats) -> Floats:
     try:
         step = np.linalg.solve(jacobian, miss)
     except np.linalg.LinAlgError:
-        step = np.zeros_like(miss)
+        # Fitting what can be fitted leaves the quote that is to blame furthest off.
+        step = np.linalg.lstsq(np.nan_to_num(jacobian), np.nan_to_num(miss))[0]
     return np.append(step / max(1.0, np.abs(step).max() / _MAX_STEP), 0.0)

@@ -61,6 +61,14 @@ class Prices(NamedTuple):
     jacobian: Floats  # of the implied quotes with respect to the unknowns
 
 
+class _Block(NamedTuple):
+    """One curve's dates, and their weights on the few unknowns that it depends on."""
+
+    nodes: slice
+    used: Integers
+    weights: Floats
+
+
 class Pricer:
     """`logarithmic` marks zero rates, whose value is a discount factor still to take the log of."""
 
@@ -87,15 +95,18 @@ class Pricer:
         if len(nodes) * self._count > _MAX_CELLS:
             raise InputError("The quotes have too many different dates to be solved together.")
         curve, days = np.divmod(nodes, _DAYS_PER_CURVE)
-        self._weights = np.concatenate(
-            [shape.weights(days[curve == order]) for order, shape in enumerate(shapes.values())]
-        )
-        self._node = node
+        bounds = np.searchsorted(curve, np.arange(len(shapes) + 1))
+        self._blocks = []
+        for shape, own in zip(shapes.values(), map(slice, bounds, bounds[1:]), strict=True):
+            used, narrow = shape.narrowed()
+            self._blocks.append(_Block(own, used, narrow.weights(days[own])))
+        self._node, self._nodes = node, len(nodes)
         self._cell = self._sum[self._amount] % self._count * len(nodes) + node
 
     def price(self, unknowns: Floats) -> Prices:
         count = self._count
-        logs = (self._weights @ unknowns)[self._node] * self._power
+        at_nodes = np.concatenate([block.weights @ unknowns[block.used] for block in self._blocks])
+        logs = at_nodes[self._node] * self._power
         present = self._size * np.exp(np.bincount(self._amount, logs, len(self._size)))
         sums: Any = np.bincount(self._sum, present, 2 * count)
         value, annuity = sums[:count], sums[count:]
@@ -105,7 +116,9 @@ class Pricer:
             implied = np.where(self._logarithmic, -np.log(value) * by_value, implied)
             by_value = np.where(self._logarithmic, -by_value / value, by_value)
         slopes = np.concatenate([by_value, -implied / annuity])[self._sum] * present
-        by_node = np.bincount(
-            self._cell, slopes[self._amount] * self._power, count * len(self._weights)
-        )
-        return Prices(implied, annuity, (by_node.reshape(count, -1) @ self._weights)[:, :-1])
+        by_node = np.bincount(self._cell, slopes[self._amount] * self._power, count * self._nodes)
+        by_node = by_node.reshape(count, self._nodes)
+        jacobian = np.zeros((count, len(unknowns)))
+        for block in self._blocks:
+            jacobian[:, block.used] += by_node[:, block.nodes] @ block.weights
+        return Prices(implied, annuity, jacobian[:, :-1])

@@ -1,51 +1,69 @@
 """Each curve as a function of the unknowns, which are one log discount factor for each quote."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from curves.building.plan import Plan
-from curves.conventions import currency_of, is_overnight
+from curves.conventions import Extrapolation, Interpolation, currency_of, is_overnight
 from curves.days import BASIS_POINT, Integers, day_numbers
 from curves.interpolation import follow, interpolate
 from curves.piecewise import Piecewise, constants, from_forwards
 from refrates.base.errors import InputError
 
 
+class Method(NamedTuple):
+    """What the settings come to for one curve."""
+
+    interpolation: Interpolation
+    extrapolation: Extrapolation
+    follows: str | None
+
+    def __str__(self) -> str:
+        beyond = f"at a spread to {self.follows}" if self.follows else self.extrapolation
+        return f"{self.interpolation}, then {beyond}"
+
+
+def choose_methods(plan: Plan, last_days: Mapping[str, int]) -> dict[str, Method]:
+    """A setting for all curves yields to the default on a curve that it does not suit."""
+    settings, methods = plan.settings, {}
+    for name, last in last_days.items():
+        convention = plan.conventions[name]
+        interpolation = convention.interpolation or settings.interpolation
+        if interpolation == "steps" and _meetings(plan, name) is None:
+            if convention.interpolation:
+                raise InputError(f"{name}: steps need the dates of its policy meetings.")
+            interpolation = "log-linear"
+        extrapolation, follows = convention.extrapolation or settings.extrapolation, None
+        if extrapolation == "spread":
+            choices = *settings.spread_to, *convention.spread_to
+            follows = next((other for other in choices if last_days.get(other, 0) > last), None)
+            if follows is None and convention.extrapolation:
+                raise InputError(f"{name} has no longer curve to keep a spread to.")
+            extrapolation = "spread" if follows else "flat-forward"
+        methods[name] = Method(interpolation, extrapolation, follows)
+    if settings.interpolation == "steps" and all(
+        m.interpolation != "steps" for m in methods.values()
+    ):
+        raise InputError("Steps need an OIS curve and the dates of its policy meetings.")
+    return methods
+
+
 def shape_curves(
-    plan: Plan, rows: Mapping[str, Integers], pillar_days: Integers
+    plan: Plan, methods: Mapping[str, Method], rows: Mapping[str, Integers], pillar_days: Integers
 ) -> dict[str, Piecewise]:
     """`rows` gives each curve's quotes in order of their pillars, which count from today."""
-    settings = plan.settings
     width = len(pillar_days) + 1
-    last = {name: pillar_days[own[-1]] for name, own in rows.items()}
     shapes: dict[str, Piecewise] = {}
-    any_meetings = False
     # Longest first, so that a curve to be followed is ready.
-    for name in sorted(rows, key=lambda name: -last[name]):
-        convention = plan.conventions[name]
+    for name in sorted(rows, key=lambda name: -pillar_days[rows[name][-1]]):
+        interpolation, extrapolation, follows = methods[name]
         days = np.concatenate([[0], pillar_days[rows[name]]])
         levels = np.zeros((len(days), width))
         levels[np.arange(1, len(days)), rows[name]] = 1
-        extrapolation = convention.extrapolation or settings.extrapolation
-        longer = None
-        if extrapolation == "spread":
-            choices = *settings.spread_to, *convention.spread_to
-            longer = next((n for n in choices if last.get(n, 0) > last[name]), None)
-            if longer is None and convention.extrapolation:
-                raise InputError(f"{name} has no longer curve to keep a spread to.")
-            extrapolation = "spread" if longer else "flat-forward"
-        meetings = _meetings(plan, name)
-        any_meetings |= meetings is not None
-        interpolation = convention.interpolation or settings.interpolation
-        if convention.interpolation == "steps" and meetings is None:
-            raise InputError(f"{name}: interpolation by steps needs the dates of policy meetings.")
-        shape = interpolate(days, levels, interpolation, extrapolation, meetings)
-        shapes[name] = follow(shape, days, shapes[longer]) if longer else shape
-    if settings.interpolation == "steps" and not any_meetings:
-        raise InputError(
-            "Interpolation by steps needs an OIS curve and its policy meetings' dates."
-        )
+        shape = interpolate(days, levels, interpolation, extrapolation, _meetings(plan, name))
+        shapes[name] = follow(shape, days, shapes[follows]) if follows else shape
     for name in shapes:
         if turns := _turns(plan, name, width):
             shapes[name] += turns

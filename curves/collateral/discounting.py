@@ -65,7 +65,7 @@ def _ois(market: Market, curve: str) -> InterpolatedCurve:
     return named if is_overnight(named.name) else market.clearing(currency_of(named.name))
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=16)
 def _discounting(market: Market, ois: InterpolatedCurve, agreement: Agreement) -> Discounting:
     name, model = agreement.name, agreement.model
     choices = tuple(
@@ -77,7 +77,7 @@ def _discounting(market: Market, ois: InterpolatedCurve, agreement: Agreement) -
         # Ranking makes the result independent of the order in which they are listed.
         ranked = sorted(choices, key=lambda choice: choice.log_discounts(_RANKING_DAYS)[-1])
         spread = _spread_model(model)
-        solver = partial(_time_value, spread, model) if spread.volatility else None
+        solver = partial(_time_value, spread, model) if spread.moves else None
         curve = HighestCurve(name, ranked, solver)
     if agreement.floor is not None:
         level = flat(agreement.floor * PERCENT, len(ois.unknowns))
@@ -85,7 +85,7 @@ def _discounting(market: Market, ois: InterpolatedCurve, agreement: Agreement) -
             name, ois.today, curve.pillar_days, curve.reach, level, ois.unknowns
         )
         rate = HullWhite(model.volatility_bp * BASIS_POINT, model.mean_reversion)
-        solver = partial(_time_value, rate, model) if rate.volatility else None
+        solver = partial(_time_value, rate, model) if rate.moves else None
         curve = HighestCurve(name, [floor, curve], solver)
     return Discounting(agreement, choices, curve)
 

@@ -17,6 +17,11 @@ class HullWhite:
     volatility: float
     mean_reversion: float
 
+    @property
+    def moves(self) -> bool:
+        """Below this the variance would underflow, and the time value is nothing anyway."""
+        return self.volatility > 1e-12
+
     def variance(self, years: Floats) -> Floats:
         return self.volatility**2 * _decayed(2 * self.mean_reversion, years)
 

@@ -140,7 +140,8 @@ def add_build(session: Session, recipe: Recipe, market: Market, now: dt.datetime
 def build_times(session: Session, first: dt.date, last: dt.date) -> dict[dt.date, dt.datetime]:
     date = col(CurveBuild.date)
     query = sa.select(date, col(CurveBuild.built_at)).where(date.between(first, last))
-    return dict(session.connection().execute(query.order_by(col(CurveBuild.id))).tuples().all())
+    rows = session.connection().execute(query.order_by(col(CurveBuild.id)))
+    return {row.date: row.built_at for row in rows}
 
 
 class Version(NamedTuple):

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from curves import Market, read_quotes
 from curves.conventions import CONVENTIONS
-from curves.quotes import FLAGGED, matching, quotes_on
+from curves.quotes import FLAGGED, Quote, matching, quotes_on
 from curves.store.builds import Build, Recipe, Version, add_build, latest_build, version
 from curves.store.quotes import day_quotes, latest_day
 from kronedesk.home import Home
@@ -23,6 +24,18 @@ from refrates.base.notices import inform, warn
 
 _ANY_CURVE: Needs = (tuple(CONVENTIONS),)
 _REMEMBERED = 32
+_SHOWN_DECIMALS = {"discount_factor": 10, "standard_error": 10, "error": 12} | dict.fromkeys(
+    (
+        "delta",
+        "discount_delta",
+        "projection_delta",
+        "spread_bp",
+        "basis_bp",
+        "lead_bp",
+        "option_bp",
+    ),
+    2,
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +55,7 @@ class Dated:
 
     def captioned(self, table: pd.DataFrame, note: str) -> pd.DataFrame:
         table.attrs |= self.age() | {"note": f"{self.description} {note}"}
+        table.attrs["shown_decimals"] = _SHOWN_DECIMALS
         return table
 
 
@@ -84,7 +98,7 @@ def find_market(home: Home, choice: MarketChoice, needs: Needs = (), wants: Need
     return dated
 
 
-def current_recipe(home: Home, day: dt.date, quotes: Any) -> Recipe:
+def current_recipe(home: Home, day: dt.date, quotes: Sequence[Quote]) -> Recipe:
     return Recipe.of(day, quotes, home.settings.curves, home.settings.closing_days.model_dump())
 
 
@@ -133,7 +147,7 @@ def _remembered(home: Home, choice: MarketChoice, needs: Needs, wants: Needs) ->
     memory = _memories.get(home) or _memories.setdefault(home, _Memory())
     with home.store.read() as session:
         current = version(session)
-    key = choice, needs, wants
+    key = replace(choice, fixings=None), needs, wants
     if (known := memory.answers.get(key)) and known[0] == current:
         return known[1]
     # One at a time, so that clients who arrive together share one solve.

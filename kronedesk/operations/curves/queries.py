@@ -95,15 +95,16 @@ def curve_table(
     A simulated agreement adds the discount factor's standard_error.
     """
     dated, shown, columns = _columns(home, curve, at, agreement, choice)
+    method = None if agreement else dated.market.methods.get(shown.name)
     return dated.captioned(
         pd.DataFrame(columns | dated.age()),
-        f"{shown.name}: rates in percent, continuously compounded, Actual/365. The forward rate "
-        "is for one day.",
+        shown.name + f" ({method})" * bool(method) + ": rates in percent, continuously compounded, "
+        "Actual/365. The forward rate is for one day.",
     )
 
 
 def curve_list(home: Home, choice: MarketChoice = LATEST) -> pd.DataFrame:
-    """curve, kind (overnight, term or collateral), quotes and quoted_until, for one day."""
+    """curve, kind (overnight, term or collateral), quotes, quoted_until and method, for one day."""
     dated = find_market(home, choice)
     market = dated.market
     rows = [
@@ -112,11 +113,12 @@ def curve_list(home: Home, choice: MarketChoice = LATEST) -> pd.DataFrame:
             "collateral" if name in CROSS_CURVES else "overnight" if is_overnight(name) else "term",
             sum(quote.curve == name for quote in market.calibration.quotes),
             to_date(curve.today + curve.reach.days),
+            str(market.methods.get(name, "derived")),
         )
         for name, curve in market.items()
     ]
-    table = pd.DataFrame(rows, columns=["curve", "kind", "quotes", "quoted_until"])
-    return dated.captioned(table, "A curve with no quotes is derived from the others.")
+    table = pd.DataFrame(rows, columns=["curve", "kind", "quotes", "quoted_until", "method"])
+    return dated.captioned(table, "DKK-IN-USD discounts kroner under dollar cash, and so on.")
 
 
 def repricing(home: Home, curve: str | None = None, choice: MarketChoice = LATEST) -> pd.DataFrame:
