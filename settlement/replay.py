@@ -49,14 +49,15 @@ def replay(batch: Batch, scenario: Scenario, daily_cuts: np.ndarray | None = Non
         arrivals = arrivals[instants.argsort(kind="stable")]
 
     rules = batch.rules
+    continuous = rules.gridlock == "continuous"
     settled_at = np.full(len(sent), UNSETTLED, np.int32)
     tree_nodes = int((accounts["tree"][:, -1] + 2 * accounts["places"][:, -1]).max())
     opening_liquidity = accounts["liquidity"].copy()
     settle_days(
         (_writable(batch.payments), _writable(submitted), settled_at, batch.lanes.copy()),
         accounts,
-        workspace(len(batch.participants), tree_nodes, int(np.diff(batch.starts).max())),
-        (QUEUE_RULES.index(rules.queue), rules.gridlock == "continuous", rules.closing),
+        workspace(len(batch.participants), tree_nodes, np.diff(batch.starts).max(), continuous),
+        (QUEUE_RULES.index(rules.queue), continuous, rules.closing),
         arrivals,
         arrival_starts,
         changes,

@@ -98,6 +98,7 @@ def _settle_day(
 ) -> None:
     """Within one second, credit changes come first, then payments, then a timed resolution."""
     arrived = changed = resolved = 0
+    day.lengths[0].rounds = 1
     while True:
         arrival = day.submitted[arrivals[arrived]] if arrived < len(arrivals) else END
         change = changes[changed].time if changed < len(changes) else END

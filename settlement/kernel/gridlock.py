@@ -3,7 +3,11 @@
 from settlement.kernel.booking import dequeue, record_peaks, transfer
 from settlement.kernel.compiling import step
 from settlement.kernel.queues import next_queued, previous_queued
-from settlement.kernel.state import ROUNDS, Day
+from settlement.kernel.rounds import add_rounds
+from settlement.kernel.state import Day
+
+# Removing more payments than this after an event costs more than further rounds would.
+_MANY_REMOVED = 32
 
 
 @step
@@ -16,7 +20,7 @@ def _gather_candidates(day: Day) -> int:
     for at in range(day.lengths[0].candidates):
         participant = day.candidates[at]
         account = day.accounts[participant]
-        account.cut = day.rounds[participant, ROUNDS - 1].cut
+        account.cut = day.rounds[participant, day.lengths[0].rounds - 1].cut
         account.projected = account.liquidity
         account.candidate = next_queued(day.smallest, account, 0) < account.cut
         if account.candidate:
@@ -39,9 +43,9 @@ def _project_liquidity(day: Day, candidates: int) -> None:
 
 
 @step
-def _remove_until_covered(day: Day, candidates: int) -> None:
+def _remove_until_covered(day: Day, candidates: int) -> int:
     """While a participant would end below zero, drop the last remaining payment of its queue."""
-    short = 0
+    short = removed = 0
     for at in range(candidates):
         if day.accounts[day.candidates[at]].projected < 0:
             day.stacks[0, short] = day.candidates[at]
@@ -61,6 +65,8 @@ def _remove_until_covered(day: Day, candidates: int) -> None:
                 short += 1
             receiver.projected -= payment.amount
             account.projected += payment.amount
+            removed += 1
+    return removed
 
 
 @step
@@ -68,7 +74,8 @@ def resolve_gridlock(day: Day, now: int) -> bool:
     """Settle the largest set that respects every queue's order. False if that set is empty."""
     candidates = _gather_candidates(day)
     _project_liquidity(day, candidates)
-    _remove_until_covered(day, candidates)
+    if _remove_until_covered(day, candidates) > _MANY_REMOVED:
+        add_rounds(day)
     settled = 0
     for at in range(candidates):
         account = day.accounts[day.candidates[at]]

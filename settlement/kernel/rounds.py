@@ -3,15 +3,18 @@
 Gridlock removal can be done in rounds. Round 0 keeps, of each queue, the longest front part that
 the participant could pay if every queued payment to it arrived. Each later round counts only on
 what the round before kept. Every round therefore contains the set that can be settled, and the
-rounds shrink fast, because money leaks to participants with nothing queued.
+rounds shrink, because money leaks to those with nothing queued or too little for the next payment.
 
 An event moves the end of a few of those front parts by a few payments. So the rounds are updated
-instead of recomputed, and the exact search starts from the last one, which is nearly always empty.
+instead of recomputed, and the exact search starts from the last one. Rounds are added whenever that
+search has much to remove, so the last one stays nearly empty.
 """
 
 from settlement.kernel.compiling import step
 from settlement.kernel.queues import next_queued, previous_queued
-from settlement.kernel.state import END, ROUNDS, Day
+from settlement.kernel.state import END, MAX_ROUNDS, Day
+
+_ROUNDS_ADDED = 4
 
 
 @step
@@ -42,7 +45,7 @@ def count_in_rounds(day: Day, index: int, place: int, sign: int) -> None:
     amount = sign * payment.amount
     follower = next_queued(day.smallest, day.accounts[payment.sender], place)
     day.rounds[payment.receiver, 0].net += amount
-    for number in range(ROUNDS):
+    for number in range(day.lengths[0].rounds):
         kept = day.rounds[payment.sender, number]
         if sign > 0 and kept.cut == follower:
             kept.cut = place
@@ -53,6 +56,20 @@ def count_in_rounds(day: Day, index: int, place: int, sign: int) -> None:
             day.rounds[payment.receiver, number + 1].net += amount
     note_moved(day, payment.sender)
     note_moved(day, payment.receiver)
+
+
+@step
+def add_rounds(day: Day) -> None:
+    """Append rounds that keep nothing yet; the next update fills them."""
+    first = day.lengths[0].rounds
+    if not day.continuous or first + _ROUNDS_ADDED > MAX_ROUNDS:
+        return
+    day.lengths[0].rounds += _ROUNDS_ADDED
+    for participant in range(len(day.accounts)):
+        head = next_queued(day.smallest, day.accounts[participant], 0)
+        for number in range(first, first + _ROUNDS_ADDED):
+            day.rounds[participant, number].cut = head
+        note_moved(day, participant)
 
 
 @step
@@ -69,7 +86,7 @@ def _refit(day: Day, participant: int, number: int, affected: int) -> int:
         elif kept.cut != END and day.smallest[account.tree + kept.cut] <= room:
             place, sign = kept.cut, 1
             kept.cut = next_queued(day.smallest, account, place)
-            if number == ROUNDS - 1:
+            if number == day.lengths[0].rounds - 1:
                 note_candidate(day, participant)
         else:
             return affected
@@ -88,12 +105,12 @@ def update_rounds(day: Day) -> bool:
     if moved == 0:
         return False
     affected, promising = 0, False
-    for number in range(ROUNDS):
+    for number in range(day.lengths[0].rounds):
         inherited, affected = affected, 0
         for at in range(moved + inherited):
             participant = day.moved[at] if at < moved else day.stacks[number & 1, at - moved]
             affected = _refit(day, participant, number, affected)
-            if number == ROUNDS - 1 and day.accounts[participant].candidate:
+            if number == day.lengths[0].rounds - 1 and day.accounts[participant].candidate:
                 promising = True
     for at in range(moved):
         day.accounts[day.moved[at]].moved = False

@@ -10,7 +10,7 @@ BYPASS, FIFO, REJECT = range(3)
 UNSETTLED = -1  # In place of a settlement time.
 EMPTY = np.iinfo(np.int64).max  # In place of the amount at a vacant place in a queue.
 END = np.iinfo(np.int32).max  # A place behind every payment in a queue; also "never".
-ROUNDS = 16  # Rounds of gridlock removal that are kept up to date between events.
+MAX_ROUNDS = 256  # Of gridlock removal, kept up to date between events.
 
 # A lane is the stretch of a sender's queue that holds one priority.
 PAYMENT = np.dtype([("amount", "i8"), ("sender", "i4"), ("receiver", "i4"), ("lane", "i8")])
@@ -43,7 +43,9 @@ ACCOUNT = np.dtype(
 )
 # `net` is what a participant receives in the round before, less what it pays in this one.
 ROUND = np.dtype([("net", "i8"), ("cut", "i8")])
-LENGTHS = np.dtype([("work_front", "i8"), ("work", "i8"), ("moved", "i8"), ("candidates", "i8")])
+LENGTHS = np.dtype(
+    [(name, "i8") for name in ("work_front", "work", "rounds", "moved", "candidates")]
+)
 
 
 class Day(NamedTuple):
@@ -67,10 +69,12 @@ class Day(NamedTuple):
     closing: int
 
 
-def workspace(participants: int, tree_nodes: int, payments: int) -> tuple[np.ndarray, ...]:
+def workspace(
+    participants: int, tree_nodes: int, payments: int, continuous: bool
+) -> tuple[np.ndarray, ...]:
     """The fields of `Day` from `smallest` to `lengths`. A day leaves them ready for the next."""
-    rounds = np.zeros((participants, ROUNDS + 1), ROUND)
-    rounds["cut"] = END
+    rounds = np.zeros((participants, MAX_ROUNDS + 1 if continuous else 1), ROUND)
+    rounds["cut"][:, 0] = END
     return (
         np.full(tree_nodes, EMPTY),
         np.empty(tree_nodes, np.int32),
