@@ -191,7 +191,10 @@ def _settings_after(home: Home, staged: Path) -> Path:
 
 
 def _sets_anything(settings: Path) -> bool:
-    return settings.exists() and any(value != {} for value in parse_toml(settings)[1].values())
+    def has_value(table: dict[str, Any]) -> bool:
+        return any(not isinstance(item, dict) or has_value(item) for item in table.values())
+
+    return settings.exists() and has_value(parse_toml(settings)[1])
 
 
 def _move_in(files: list[Path], staged: Path, folder: Path) -> None:

@@ -163,8 +163,8 @@ def _stress_kronos(home: Home) -> dict[str, str]:
     results = analyst.stress(home, by="scenario").set_index("scenario")
     outage, worst = results.loc["FD1"], results["indirect"].idxmax()
     return {
-        "Loans": f"{loans['loans']:,} in {history['payments']:,} payments, "
-        f"{loans['spread_bp']:+.1f} bp from DESTR",
+        "Loans": f"{loans['loans']:,.0f} in {history['payments']:,} payments, "
+        f"at {loans['implied_rate']:.3f}% against DESTR's {loans['reference_rate']:.3f}%",
         "Stress test": f"without the largest sender {outage['indirect']:.1%} of the rest fails",
         "Worst case": f"{worst}, of {len(results) - 1} scenarios: "
         f"{results['indirect'].max():.1%} fails",

@@ -21,7 +21,12 @@ class ShownColumn:
 
 
 def shown_columns(frame: pd.DataFrame) -> list[ShownColumn]:
-    return [_shown(name, cells) for name, cells in plain_columns(frame).items()]
+    """`attrs["shown_decimals"]` rounds columns here alone, and never in a file."""
+    rounded = frame.copy(deep=False)
+    rounded.attrs["decimals"] = frame.attrs.get("decimals", {}) | frame.attrs.get(
+        "shown_decimals", {}
+    )
+    return [_shown(name, cells) for name, cells in plain_columns(rounded).items()]
 
 
 def _shown(name: str, cells: list[Any]) -> ShownColumn:

@@ -140,13 +140,14 @@ def _read(home: Home, kind: Kind, sheet: Sheet, benchmark: str | None) -> pd.Dat
         return rate_readers.read_contributions(sheet, benchmark=benchmark)
     if benchmark:
         raise InputError(f"--benchmark is for fixings and contributions, not for {kind}.")
-    return {
+    readers: dict[Kind, Callable[[Sheet], pd.DataFrame]] = {
         Kind.trades: rate_readers.read_trades,
         Kind.policy_rates: rate_readers.read_policy_rates,
         Kind.quotes: curve_readers.read_quotes,
         Kind.payments: payment_readers.read_payments,
         Kind.accounts: payment_readers.read_accounts,
-    }[kind](sheet)
+    }
+    return readers[kind](sheet)
 
 
 def _adder(home: Home, kind: Kind, frame: pd.DataFrame) -> _Add:

@@ -1,7 +1,6 @@
 """What `kronedesk init` writes: commented settings, and a template for each kind of file."""
 
 import json
-import re
 import textwrap
 from collections.abc import Iterator
 from datetime import date, time
@@ -18,7 +17,7 @@ from kronedesk.settings import Settings
 from refrates.base.atomic import replacing
 
 _INTRODUCTION = """\
-## Kronedesk's settings. To change one, remove the single # before it, and before its [heading].
+## Kronedesk's settings. To change one, remove the single # before it.
 ## A variable such as KRONEDESK_SERVICE__MAX_UPLOAD_MB overrides this file."""
 
 
@@ -44,18 +43,14 @@ def _section(model: type[BaseModel], path: tuple[str, ...]) -> Iterator[str]:
     tables = {name: inner for name, f in model.model_fields.items() if (inner := _model_in(f))}
     for name, field in model.model_fields.items():
         if name not in tables:
-            yield from ["", *_remarks(field.description), *_assignment(name, field)]
+            yield from ["", *_remarks(field.description), _assignment(name, field)]
     for name, inner in tables.items():
         field = model.model_fields[name]
         heading = ".".join([*path, name])
-        container = get_origin(field.annotation)
-        if container in (tuple, list):
-            heading = f"[{heading}]"
+        is_repeated = get_origin(field.annotation) is tuple
         yield from ["", "", *_remarks(field.description)]
-        if container is dict:
-            yield from _assignment(name, field, f"{heading}.")
-        else:
-            yield from [f"# [{heading}]", *_section(inner, (*path, name))]
+        yield f"# [[{heading}]]" if is_repeated else f"[{heading}]"
+        yield from _section(inner, (*path, name))
 
 
 def _model_in(field: FieldInfo) -> type[BaseModel] | None:
@@ -69,29 +64,18 @@ def _remarks(text: str | None) -> list[str]:
     return textwrap.wrap(text or "", 96, initial_indent="## ", subsequent_indent="## ")
 
 
-def _assignment(name: str, field: FieldInfo, tables_under: str = "") -> Iterator[str]:
+def _assignment(name: str, field: FieldInfo) -> str:
     default = None if field.is_required() else field.get_default(call_default_factory=True)
-    if tables_under:
-        for key, content in (field.examples or [{}])[0].items():
-            yield from ["## For example:", f"## [{tables_under}{_key(key)}]"]
-            yield from (f"## {_key(k)} = {_toml(v)}" for k, v in content.items())
-    elif default is not None and not (field.examples and default in ((), [], {})):
-        yield f"# {name} = {_toml(default)}"
-    elif field.examples:
-        yield from ["## Not set by default. For example:", f"# {name} = {_toml(field.examples[0])}"]
-    else:
-        yield f"## {name} is not set by default."
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name)
+    if field.examples and not default:
+        return f"# {name} = {_toml(field.examples[0])}  # an example; not set by default"
+    return f"# {name} = {_toml(default)}"
 
 
 def _toml(value: Any) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_toml, value)) + "]"
     return json.dumps(to_jsonable_python(value), ensure_ascii=False)

@@ -65,4 +65,4 @@ def holder_of(home: Home, token: str) -> Caller | None:
     query = select(AccessToken).where(AccessToken.sha256 == _hash(token), _IN_FORCE)
     with home.store.read() as session:
         found = session.exec(query).first()
-    return found and Caller.of(Role(found.role), found.name, found.bank)
+    return Caller.of(Role(found.role), found.name, found.bank) if found else None

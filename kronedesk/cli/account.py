@@ -13,7 +13,7 @@ from kronedesk.demo import Account
 
 def print_account(account: Account) -> None:
     table = account.termination[["agreement", "annuity", "pv", "difference"]].copy()
-    table.attrs["decimals"] = {"annuity": 4, "pv": 0, "difference": 0}
+    table.attrs["shown_decimals"] = {"annuity": 4, "pv": 0, "difference": 0}
     program, home = _program(), _quoted(account.folder)
     use_home = f"$env:KRONEDESK_HOME='{account.folder}'"
     if os.name != "nt":

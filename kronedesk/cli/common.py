@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
     from kronedesk.home import Home
 
+Command = Callable[..., None]
+
 
 class Format(StrEnum):
     table = "table"
@@ -137,22 +139,23 @@ def _read_flags(
     )
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags for reading files, gathered into its `options` parameter.
-
-    Put it below `@app.command`, and declare the parameter as `*, options: "ReadOptions"`.
-    """
-    flags = inspect.signature(_read_flags).parameters
-    own = inspect.signature(command).parameters
-    parameters = [parameter for name, parameter in own.items() if name != "options"]
-    parameters += [flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags.values()]
+def gathered(command: Command, name: str, gather: Callable[..., Any], *leave_out: str) -> Command:
+    """Give a command the flags of `gather`, and pass it their result as its parameter `name`."""
+    flags = [f for f in inspect.signature(gather).parameters.values() if f.name not in leave_out]
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
+    parameters = own + [flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags]
 
     @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        options = _read_flags(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, options=options)
+    def with_flags(**arguments: Any) -> None:
+        value = gather(**{flag.name: arguments.pop(flag.name) for flag in flags})
+        command(**arguments, **{name: value})
 
-    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {p.name: p.annotation for p in parameters}
-    del with_options.__wrapped__
-    return with_options
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
+    del with_flags.__wrapped__
+    return with_flags
+
+
+def reads_files(command: Command) -> Command:
+    """Give a command the flags for reading files, gathered into its `options` parameter."""
+    return gathered(command, "options", _read_flags)

@@ -1,27 +1,69 @@
 """The database schema's versions, and the way from each to the newest."""
 
-from refrates.base.database import Record, Store
+import threading
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import sqlalchemy as sa
+from sqlmodel import Session
+
+from refrates.base.database import Store
+from refrates.base.errors import StoreError
+
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+# Oldest first. Knowing them here spares every command the import of Alembic.
+REVISIONS = ("0001",)
+
+# Alembic keeps its context in module globals.
+_migrating = threading.Lock()
 
 
 def bring_up_to_date(store: Store) -> None:
-    from importlib import import_module, util
-
-    import sqlalchemy as sa
-
-    import curves.tables  # noqa: F401
-    import refrates.tables  # noqa: F401
-    import settlement.tables  # noqa: F401
-
-    for name in ("kronedesk.tables", "kronedesk.daily.tables"):
-        try:
-            import_module(name)
-        except ModuleNotFoundError:
-            pass
+    """Create or migrate the schema in one transaction. A newer schema is left untouched."""
     with store.read() as session:
-        if set(sa.inspect(session.connection()).get_table_names()) >= set(Record.metadata.tables):
+        if _is_current(store, session):
             return
-    with store.write() as session:
-        Record.metadata.create_all(session.connection())
+    from alembic import command
+
     if store.is_sqlite:
-        with store.engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        _use_write_ahead_log(store)
+    with _migrating, store.write() as session:
+        if not _is_current(store, session):
+            command.upgrade(alembic_config(session.connection()), "head")
+
+
+def alembic_config(connection: sa.Connection) -> "Config":
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    return config
+
+
+def _is_current(store: Store, session: Session) -> bool:
+    if not sa.inspect(session.connection()).has_table("alembic_version"):
+        return False
+    revision = session.scalar(sa.text("SELECT version_num FROM alembic_version"))
+    if revision is not None and revision not in REVISIONS:
+        raise StoreError(
+            f"The records of {store.folder} were written by a newer Kronedesk (schema "
+            f"{revision}; this one knows up to {REVISIONS[-1]}). Upgrade; nothing was changed."
+        )
+    return revision == REVISIONS[-1]
+
+
+def _use_write_ahead_log(store: Store) -> None:
+    """Readers then never wait. The switch does not queue for the lock, so it is tried again."""
+    deadline = time.monotonic() + store.lock_seconds
+    while True:
+        try:
+            with store.session() as session:
+                session.connection().exec_driver_sql("PRAGMA journal_mode = WAL")
+            return
+        except StoreError as error:
+            if "locked" not in str(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)

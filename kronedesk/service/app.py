@@ -44,6 +44,10 @@ _PAGES = (
     entrance.router,
     entrance.uploads,
 )
+ROUTERS = (
+    *(("/api/v1", router) for router in _API),
+    *(("", router) for router in (monitoring.metrics_router, *_PAGES)),
+)
 _ASSETS = {
     "site": ("kronedesk.service", "static"),
     "plotly": ("plotly", "package_data"),
@@ -82,11 +86,9 @@ def create_app(home: Home, *, tokens_required: bool) -> FastAPI:
     app.state.tokens_required = tokens_required
     app.state.metrics = monitoring.Metrics(home)
     app.state.schedule = None
-    for router in _API:
-        app.include_router(router, prefix="/api/v1", responses=REFUSALS)
-    app.include_router(monitoring.metrics_router, responses=REFUSALS)
-    for router in _PAGES:
-        app.include_router(router, include_in_schema=False)
+    for prefix, router in ROUTERS:
+        is_api = all(router is not page for page in _PAGES)
+        app.include_router(router, prefix=prefix, responses=REFUSALS, include_in_schema=is_api)
     for name, (package, folder) in _ASSETS.items():
         app.mount(f"/static/{name}", StaticFiles(directory=_package_folder(package) / folder))
     handle_failures(app)

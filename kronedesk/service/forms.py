@@ -85,10 +85,10 @@ class Book(_Reading):
 
     def calculate(self, home: Home, operation: Any, **options: Any) -> pd.DataFrame:
         """One of the operations that take a book and at most one agreement."""
-        agreement, *others = [*self.agreements()] or [None]
-        if others:
+        given = self.agreements()
+        if len(given) > 1:
             raise InputError("Give one agreement; only the termination table compares several.")
-        book = uploaded(self.book)
+        book, agreement = uploaded(self.book), next(iter(given), None)
         return operation(home, book, agreement, self.choice(home), ids=self.id, **options)
 
     def terminate(self, home: Home) -> pd.DataFrame:

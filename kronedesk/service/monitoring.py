@@ -68,7 +68,7 @@ class Metrics:
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         state = health(self._home)
-        by_benchmark = {
+        by_benchmark: dict[tuple[str, str], dict[str, int]] = {
             ("fixing_published", "1 if today's fixing is out."): {
                 name: status in ("published", "late") for name, status in state.fixings.items()
             },

@@ -75,7 +75,7 @@ class Store:
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A view of the records that no writer changes or waits for."""
-        with self._session() as session:
+        with self.session() as session:
             if self.is_sqlite:
                 session.connection().exec_driver_sql("BEGIN")
             else:
@@ -85,7 +85,7 @@ class Store:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """An all-or-nothing transaction that excludes every other writer, in any process."""
-        with self._session() as session:
+        with self.session() as session:
             run = session.connection().exec_driver_sql
             if self.is_sqlite:
                 run("BEGIN IMMEDIATE")
@@ -99,7 +99,8 @@ class Store:
         self.engine.dispose()
 
     @contextmanager
-    def _session(self) -> Iterator[Session]:
+    def session(self) -> Iterator[Session]:
+        """With no transaction begun, for the few statements that allow none."""
         try:
             with Session(self.engine, expire_on_commit=False) as session:
                 yield session

@@ -1,6 +1,6 @@
 """Published fixings, and the operator's view behind them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import Body, Depends, Query, Response
 
@@ -71,7 +71,11 @@ def compound(
     daily: Annotated[bool, Query(description="List each day's accrual.")] = False,
 ) -> Response:
     """Interest compounded in arrears. Days are banking days; margin and floor are in percent."""
-    terms = {"conventions": conventions, "notional": notional, "accrued_to": accrued_to}
+    terms: dict[str, Any] = {
+        "conventions": conventions,
+        "notional": notional,
+        "accrued_to": accrued_to,
+    }
     return reply(series.compound(home, benchmark, start, end, daily=daily, **terms))
 
 

@@ -1,6 +1,6 @@
 """Stress runs, and the loans found in the payments."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 from fastapi import Form, Request, Response
@@ -72,11 +72,14 @@ def _effects_figure(results: pd.DataFrame) -> Figure:
 
 @router.get("/runs/{run}")
 def run_page(request: Request, home: TheHome, run: Id) -> Response:
-    def panel(title: str, by: str, limit: int | None = None, **shown: object) -> Panel:
+    def panel(title: str, by: str, limit: int | None = None, **shown: Any) -> Panel:
         answer = ask(settlement.stress_results, home, run, by, limit=limit)
-        return Panel(title, answer, download=api(f"settlement/runs/{run}", by=by), **shown)
+        # The table's own note speaks of fractions and kroner, which the page does not show.
+        caption = "Synthetic data." * ("Synthetic" in answer.frame.attrs.get("note", ""))
+        download = api(f"settlement/runs/{run}", by=by)
+        return Panel(title, answer, download=download, caption=caption, **shown)
 
-    summary = panel("Effects by scenario", "scenario", chart=_effects_figure)
+    summary = panel("Effects by scenario, on an average day", "scenario", chart=_effects_figure)
     panels = [summary]
     if summary.answer:
         panels += [

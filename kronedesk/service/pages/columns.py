@@ -11,13 +11,15 @@ _FRACTIONS = (
     "largest_share share direct indirect multiplier delay upper_bound lower_bound worst_indirect "
     "false_positive_share largest largest_two largest_four daily_largest trim share_above frequency"
 )
+_MILLIONS = "sent unsettled"
 _UNITS = {
     name: unit
     for unit, names in {
         "%": "rate zero_rate forward_rate par_rate implied_rate reference_rate destr mean fixing "
         "current_account lending central_bank_rate published corrected cibor cita " + _FRACTIONS,
         "DKK": "volume amount kept trimmed_low trimmed_high daily_volume volume_below turnover "
-        "overnight_turnover principal repayment sent unsettled",
+        "overnight_turnover principal repayment",
+        "DKK m": _MILLIONS,
         "per bp": "delta discount_delta projection_delta",
     }.items()
     for name in names.split()
@@ -54,13 +56,15 @@ class PageColumn:
 
 
 def tone(value: str) -> str:
-    return _TONES.get(value, "")
+    return _TONES.get(value.removeprefix("partly "), "")
 
 
 def page_columns(frame: pd.DataFrame) -> list[PageColumn]:
-    shares = [name for name in _FRACTIONS.split() if name in frame]
-    shown = frame.assign(**{name: frame[name].astype(float) * 100 for name in shares})
-    shown.attrs["decimals"] = frame.attrs.get("decimals", {}) | dict.fromkeys(shares, 1)
+    scales = dict.fromkeys(_FRACTIONS.split(), 100.0) | dict.fromkeys(_MILLIONS.split(), 1e-6)
+    scaled = {name: frame[name].astype(float) * by for name, by in scales.items() if name in frame}
+    shown = frame.assign(**scaled)
+    places = {name: 2 for name in frame if str(name).endswith("_bp")} | dict.fromkeys(scaled, 1)
+    shown.attrs["shown_decimals"] = frame.attrs.get("shown_decimals", {}) | places
     return [
         PageColumn(
             _LABELS.get(c.name) or c.name.removesuffix("_bp").replace("_", " ").capitalize(),

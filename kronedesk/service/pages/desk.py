@@ -1,6 +1,6 @@
 """Curves by date and agreement, and a book's values, risk and termination table."""
 
-from datetime import date as Date
+import datetime as dt
 from typing import Annotated
 
 import pandas as pd
@@ -18,13 +18,15 @@ from kronedesk.service.replies import Day, Name
 router = router_for(Right.curves, prefix="/curves")
 
 _POINTS = 400
+_PILLAR_COLUMNS = "date discount_factor zero_rate forward_rate extrapolated"
 _VISIBLE_DELTA = 0.005  # of the largest
 
 
 def _curve_figure(points: pd.DataFrame) -> Figure:
     beyond = points["extrapolated"]
     joined = beyond | beyond.shift(-1, fill_value=False)
-    traces, marks = [], {}
+    traces: list[Figure] = []
+    marks: Figure = {}
     for name, label, colour in [("zero_rate", "Zero", NAVY), ("forward_rate", "Forward", TEAL)]:
         traces += [
             line(f"{label} rate", points["date"][~beyond], points[name][~beyond], color=colour),
@@ -34,15 +36,15 @@ def _curve_figure(points: pd.DataFrame) -> Figure:
     if beyond.any():
         start, end = (f"{day:%Y-%m-%d}" for day in points["date"][joined].iloc[[0, -1]])
         band = {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
-        label = {"x": end, "yref": "paper", "y": 0.02, "xanchor": "right", "showarrow": False}
+        words = {"x": end, "yref": "paper", "y": 0.02, "xanchor": "right", "showarrow": False}
         marks = {
             "shapes": [band | {"fillcolor": GREY, "opacity": 0.13}],
-            "annotations": [label | {"text": "Extrapolated "}],
+            "annotations": [words | {"text": "Extrapolated "}],
         }
     return figure(traces, "Percent", **marks)
 
 
-def _grid(start: Date, years: int) -> list[Date]:
+def _grid(start: dt.date, years: int) -> list[dt.date]:
     days = pd.date_range(start, start + pd.DateOffset(years=years), periods=_POINTS)
     return list(days[1:].normalize().unique().date)
 
@@ -82,9 +84,6 @@ def curves_page(
             ]
     form = {"curve": curve, "curves": names, "csa": csa, "years": years}
     return render(request, "curves.html", panels=panels, agreements=_agreements(), **form)
-
-
-_PILLAR_COLUMNS = "date discount_factor zero_rate forward_rate extrapolated"
 
 
 def _agreements() -> list[list[str]]:

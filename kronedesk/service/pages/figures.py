@@ -53,6 +53,8 @@ def figure(
             "color": "#4a5464",
         },
         "colorway": [NAVY, TEAL, AMBER, GREY, RED, "#6a4c93"],
+        "bargap": 0.3,
+        "bargroupgap": 0.08,
         "hovermode": "x unified",
         "showlegend": len(data) > 1,
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},

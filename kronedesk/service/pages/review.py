@@ -118,6 +118,13 @@ def _premium(frame: pd.DataFrame) -> Figure:
     return figure(lines_by(frame, "tenor", "date", "spread_bp"), "bp")
 
 
+_CAPTIONS = {
+    "turnover": "Unsecured one-day turnover, as a daily average.",
+    "concentration": "Shares of each year's eligible volume.",
+    "trimming": "How much the daily rate varied within each year.",
+    "leave-one-out": "How far a day's rate moves without each bank's trades.",
+    "premium": "The credit and liquidity premium, by tenor.",
+}
 _REVIEW: dict[str, tuple[str, Callable[[pd.DataFrame], Figure] | None]] = {
     "turnover": ("Turnover by segment", _turnover),
     "concentration": ("Concentration", _concentration),
@@ -140,6 +147,7 @@ def review_page(request: Request, home: TheHome, first: From = None, last: To = 
             ask(calculations.review, home, name, first, last),
             chart,
             table=chart is None,
+            caption=_CAPTIONS.get(name),
             download=api(f"rates/review/{name}", **{"from": first}, to=last),
         )
         for name, (title, chart) in _REVIEW.items()

@@ -1,0 +1,41 @@
+from contextlib import closing
+
+import pytest
+
+from kronedesk.demo import run_demo
+from kronedesk.home import Home
+from kronedesk.operations import settlement
+from kronedesk.operations.rates import publication, series
+from tests.kronedesk.homes import is_empty, records
+
+
+def test_the_demo_is_one_coherent_market_in_a_home_of_its_own(cli, home, tmp_path):
+    outcome = cli("demo", "--home", tmp_path / "demo")
+    assert outcome.code == 0, outcome.err
+    lines = outcome.out.splitlines()
+    assert len(lines) <= 26
+    assert "synthetic" in lines[0]
+    assert f"serve --home {tmp_path / 'demo'}" in outcome.out
+    assert "Mortgage bonds" in outcome.out
+    assert is_empty(home)
+
+    with closing(Home(tmp_path / "demo")) as demo:
+        assert set(publication.verify(demo)["status"]) == {"ok"}
+        destr = series.history(demo, "DESTR")
+        assert destr["method"].value_counts()["contingency"] == 1
+        assert not destr["late"].any()
+        assert destr["rate"].iloc[-5:].mean() - destr["rate"].iloc[:5].mean() == pytest.approx(
+            0.25, abs=0.03
+        )
+        assert abs(settlement.loans(demo, by="period")["spread_bp"][0]) < 1
+        assert records(demo)["curve_build"]
+        with demo.store.write() as session:
+            session.connection().exec_driver_sql("UPDATE trade_report SET rate = rate + 0.01")
+        assert "failed" in set(publication.verify(demo)["status"])
+
+
+def test_the_demo_replaces_no_folder_that_it_did_not_make(tmp_path):
+    (tmp_path / "thesis.docx").write_text("years of work")
+    with pytest.raises(ValueError, match="in use for something else"):
+        run_demo(tmp_path)
+    assert (tmp_path / "thesis.docx").exists()
