@@ -39,6 +39,18 @@ class LoanRules(Section):
     )
 
 
+class TrafficShape(Section):
+    """What generated traffic assumes beyond the study's figures."""
+
+    payments: int = Field(5000, ge=10, le=2_000_000, description="Payments a day. Assumed.")
+    size_spread: float = Field(
+        1.9, ge=0, le=3, description="The standard deviation of the amounts' logarithm. Assumed."
+    )
+    peak: float = Field(
+        0.2, ge=0, le=1, description="The busiest time, from opening (0) to closing (1). Assumed."
+    )
+
+
 class SettlementSettings(Section):
     hours: str = Field(
         "kronos",
@@ -66,10 +78,8 @@ class SettlementSettings(Section):
     reference: str = Field(
         "DESTR", description="The stored series around which loan rates are sought. Assumed."
     )
-    synthetic_payments: int = Field(
-        5000, ge=10, le=2_000_000, description="Payments a day in generated traffic. Assumed."
-    )
     loans: LoanRules = Field(default_factory=LoanRules)
+    synthetic: TrafficShape = Field(default_factory=TrafficShape)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -12,17 +12,18 @@ import pyarrow.compute as pc
 
 from refrates.base.calendars import as_dates
 from refrates.base.errors import InputError
+from refrates.base.models import validate
 from settlement.detection import reference_rates
 from settlement.furfine import YEAR_IN_PERCENT
 from settlement.history import MAX_PARTICIPANTS, day_text, shown_dates
 from settlement.indicators import ORE_PER_KRONE
 from settlement.results import times_of_day
 from settlement.rules import Rules
+from settlement.settings import TrafficShape
 from settlement.study import SYNTHETIC_PREFIX
 
 DEFAULT_RATE = 1.6
 MAX_DAYS = 30_000
-MAX_PAYMENTS_A_DAY = 2_000_000
 CHUNK_PAYMENTS = 1_000_000
 
 _LARGEST_SHARES = (0.275, 0.165, 0.05, 0.045, 0.04)
@@ -50,7 +51,8 @@ def generate(
     Overnight loans are planted around `rates`, in percent; the column `planted_loan` gives both
     payments of a loan the same label. With `liquidity` at 1 or more the benchmark settles at once.
     """
-    chunks = list(Traffic(days, rates, participants, payments, liquidity, seed).chunks())
+    shape = validate(TrafficShape, {"payments": payments}, "The traffic")
+    chunks = list(Traffic(days, rates, participants, shape, liquidity, seed).chunks())
     made, accounts = (pd.concat(frames, ignore_index=True) for frames in zip(*chunks, strict=True))
     return made, accounts
 
@@ -62,7 +64,7 @@ class Traffic:
     dates: Sequence[date] | np.ndarray
     rates: pd.Series | float
     participants: int
-    payments: int
+    shape: TrafficShape
     liquidity: float
     seed: int
 
@@ -70,7 +72,6 @@ class Traffic:
         for name, value, low, high in (
             ("number of days", len(self.dates), 1, MAX_DAYS),
             ("number of participants", self.participants, 2, MAX_PARTICIPANTS),
-            ("number of payments a day", self.payments, 10, MAX_PAYMENTS_A_DAY),
             ("liquidity", self.liquidity, 0, 10),
             ("seed", self.seed, 0, 2**63),
         ):
@@ -106,7 +107,7 @@ class Traffic:
 
     @property
     def chunk_days(self) -> int:
-        return max(1, CHUNK_PAYMENTS // max(self.payments, self.participants))
+        return max(1, CHUNK_PAYMENTS // max(self.shape.payments, self.participants))
 
     def chunks(self) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         """Payments and accounts, some days at a time. A day does not depend on the chunks."""
@@ -154,8 +155,10 @@ class Traffic:
         if not 0 <= at < len(self.days) - 1:
             return (np.empty(0, np.int64),) * 4
         random = self._random(at, 0)
-        count = max(1, round(self.payments * _LOAN_COUNT_SHARE))
-        value = self.payments * _MEAN_AMOUNT * _LOAN_VALUE_SHARE / 2 * random.uniform(0.7, 1.3)
+        count = max(1, round(self.shape.payments * _LOAN_COUNT_SHARE))
+        value = (
+            self.shape.payments * _MEAN_AMOUNT * _LOAN_VALUE_SHARE / 2 * random.uniform(0.7, 1.3)
+        )
         lenders, borrowers, amounts = self._draw(random, count, value, 0.8)
         principals = _round_amounts(random, amounts)
         spread = np.clip(random.normal(0, 0.05, count), -0.2, 0.2)
@@ -169,16 +172,19 @@ class Traffic:
         random = self._random(at, 1)
         lenders, borrowers, principals, _ = self._loans(at)
         creditors, debtors, _, repayments = self._loans(at - 1)
-        count = self.payments - len(principals) - len(repayments)
-        value = self.payments * _MEAN_AMOUNT * (1 - _LOAN_VALUE_SHARE) * random.lognormal(0, 0.12)
-        senders, receivers, amounts = self._draw(random, count, value, 1.9)
+        count = self.shape.payments - len(principals) - len(repayments)
+        value = (
+            self.shape.payments * _MEAN_AMOUNT * (1 - _LOAN_VALUE_SHARE) * random.lognormal(0, 0.12)
+        )
+        senders, receivers, amounts = self._draw(random, count, value, self.shape.size_spread)
         decoy = (random.random(count) < _DECOY_SHARE * 2) & (amounts > 10 * _LOT)
         amounts = np.where(decoy, _round_amounts(random, amounts), np.ceil(amounts)).astype(
             np.int64
         )
         sizes = [count, len(principals), len(repayments)]
-        # Ordinary payments peak in the morning; loans are repaid early and made later.
-        shapes = np.repeat([(1.5, 3.0), (3.0, 2.5), (1.5, 6.0)], sizes, axis=0).T
+        # Beta distributions over the day. Loans are repaid early and made later.
+        ordinary = (1 + 2.5 * self.shape.peak, 3.5 - 2.5 * self.shape.peak)
+        shapes = np.repeat([ordinary, (3.0, 2.5), (1.5, 6.0)], sizes, axis=0).T
         times = _HOURS.opening + random.beta(*shapes) * (_HOURS.closing - _HOURS.opening)
         rows = {
             "time": times.astype(np.int32),
@@ -191,7 +197,7 @@ class Traffic:
         order = times.argsort()
         rows = {name: column[order] for name, column in rows.items()}
         rows |= {"day": np.full(len(order), self.days[at]), "number": np.arange(len(order)) + 1}
-        usual = self.shares * self.payments * _MEAN_AMOUNT
+        usual = self.shares * self.shape.payments * _MEAN_AMOUNT
         need = _need(rows["sender"], rows["receiver"], rows["amount"], self.participants)
         total = np.ceil((need + _BUFFER * usual) * self.liquidity)
         credit = np.floor(total * random.uniform(0.3, 0.7, self.participants) / _LOT) * _LOT

@@ -4,7 +4,7 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -57,8 +57,6 @@ class Workers:
         """Calculate in this thread, or on the cluster if there is one."""
         if self.client is None:
             return function(*arguments)
-        from distributed import KilledWorker
-
         # The arguments travel inside the task, so the scheduler can rerun it if a worker dies.
         task = self.client.submit(function, *arguments, pure=False)
         seen_workers = time.monotonic()
@@ -70,7 +68,7 @@ class Workers:
                     seen_workers = time.monotonic()
                 elif time.monotonic() - seen_workers > WORKERLESS_SECONDS:
                     raise KronedeskError("The cluster has no workers left.") from None
-            except (KilledWorker, OSError, ImportError, CancelledError) as error:
+            except Exception as error:  # Dask passes on whatever went wrong on the other side.
                 raise KronedeskError(
                     f"The cluster could not run a batch: {error}. Its scheduler and workers need "
                     "the same version of Kronedesk as this machine."

@@ -39,7 +39,7 @@ Scenarios = Annotated[
     typer.Option("--scenario", "-s", metavar="S", help=f"Repeat it for several. {_SCENARIO_HELP}"),
 ]
 Run = Annotated[
-    int | None, typer.Argument(metavar="[RUN]", help="A stress run's number; else the latest.")
+    int | None, typer.Argument(metavar="RUN", help="A stress run's number; else the latest.")
 ]
 
 
@@ -213,7 +213,10 @@ def reverse(
     style: FormatOption = Format.table,
     output: OutputOption = None,
 ) -> None:
-    """Find the smallest cut that takes the indirect effect above a threshold."""
+    """Find the smallest liquidity cut that does harm.
+
+    That is the smallest cut that takes the indirect effect above the threshold.
+    """
     from kronedesk.operations import settlement
 
     with progress_bar("Trying cuts") as progress:

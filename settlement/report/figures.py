@@ -14,12 +14,12 @@ Figure = dict[str, Any]
 
 NAVY, TEAL, GREY = "#14284b", "#0f7b8a", "#8793a5"
 _COLOURS = (NAVY, TEAL, "#c2791b", "#8c3b5e", "#6aa5d8", "#5d8c3e", "#b8432f", "#7a6bb0")
-_LINES_SHOWN = 6  # Further scenarios wait in the legend.
+_LINES_SHOWN = 5  # Beside the benchmark. Further scenarios wait in the legend.
 
 
 def panels(scenarios: Sequence[Scenario]) -> list[list[str]]:
     """The study's two panels: the outages alone, and the largest with the other shocks."""
-    alone = [s.name for s in scenarios if s.stricken and "+" not in s.name.partition(":")[0]]
+    alone = [s.name for s in scenarios if s.stricken and s == Scenario(s.name, s.stricken)]
     others = [s for s in scenarios if s.name not in (*alone, BENCHMARK)]
     largest = next((s.stricken for s in scenarios if s.stricken), ())
     others.sort(key=lambda scenario: scenario.stricken not in (largest, ()))
@@ -36,11 +36,11 @@ def _dates(values: pd.Series) -> list[str]:
 
 
 def _figure(traces: list[Figure], unit: str, **layout: Any) -> Figure:
-    axis = {"gridcolor": "#e6eaf0", "linecolor": GREY, "automargin": True}
+    axis = {"gridcolor": "#e6eaf0", "linecolor": GREY, "automargin": True, "exponentformat": "none"}
     standard = {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": NAVY},
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
-        "legend": {"orientation": "h", "yanchor": "top", "y": -0.12},
+        "legend": {"orientation": "h", "yref": "container", "yanchor": "bottom", "y": 0},
         "showlegend": True,
         "hovermode": "x unified",
         "xaxis": axis | {"showgrid": False, "showline": True} | layout.pop("xaxis", {}),
@@ -49,7 +49,7 @@ def _figure(traces: list[Figure], unit: str, **layout: Any) -> Figure:
     return {"data": traces, "layout": standard | layout}
 
 
-def _line(name: str, x: list[str], y: list[Any], **style: Any) -> Figure:
+def _line(name: str, x: list[str] | None, y: list[Any], **style: Any) -> Figure:
     # Plotly reads tags in its texts, so a participant's name is escaped for it too.
     trace = {"type": "scatter", "mode": "lines", "name": escape(name, quote=False), "x": x, "y": y}
     return trace | {"line": {"width": 1.8} | style}
@@ -61,25 +61,28 @@ def over_time(table: pd.DataFrame, indicator: str, names: list[str]) -> Figure:
         values = table.set_index("scenario").loc[names, indicator]
         labels = [escape(name, quote=False) for name in names]
         bars = {"type": "bar", "x": labels, "y": _percent(values), "marker": {"color": TEAL}}
-        return _figure([bars], "Per cent", showlegend=False, hovermode="closest", bargap=0.5)
-    return _figure(list(_scenario_lines(table, indicator, names)), "Per cent")
+        slant = {"tickangle": -40 if len(names) > 5 else 0}
+        return _figure([bars], "Per cent", showlegend=False, bargap=0.5, xaxis=slant)
+    # The lines' dates would be most of the file, so the page copies them from `sharedX`.
+    dates = _dates(table["date"][table["scenario"] == names[0]])
+    return _figure(list(_scenario_lines(table, indicator, names)), "Per cent") | {"sharedX": dates}
 
 
 def _scenario_lines(table: pd.DataFrame, indicator: str, names: list[str]) -> Iterator[Figure]:
     colours = cycle(_COLOURS)
     rows_of = table.groupby("scenario").indices
-    for number, name in enumerate(names):
+    for number, name in enumerate(names, -(BENCHMARK in names)):
         rows = table.iloc[rows_of[name]]
         style = {"color": GREY, "dash": "dot"} if name == BENCHMARK else {"color": next(colours)}
         if rows[indicator].notna().any():
-            trace = _line(name, _dates(rows["date"]), _percent(rows[indicator]), **style)
+            trace = _line(name, None, _percent(rows[indicator]), **style)
             yield trace | {"visible": True if number < _LINES_SHOWN else "legendonly"}
 
 
 def daily_against_average(daily: pd.DataFrame, averages: pd.DataFrame, days: int) -> Figure:
     """One scenario's indirect effect."""
     dates = _dates(daily["date"])
-    each_day = _line("Daily", dates, _percent(daily["indirect"]), color=TEAL, width=1)
+    each_day = _line("Daily", dates, _percent(daily["indirect"]), color="#6fb3bc", width=1)
     if days == 1:
         return _figure([each_day | {"mode": "markers", "marker": {"color": TEAL}}], "Per cent")
     name = f"{days}-day moving average"

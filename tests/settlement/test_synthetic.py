@@ -44,5 +44,5 @@ def test_traffic_depends_on_the_seed_alone(monkeypatch):
     "wrong", [{"participants": 1}, {"payments": 10**9}, {"liquidity": float("nan")}, {"seed": -1}]
 )
 def test_impossible_traffic_is_refused(wrong):
-    with pytest.raises(InputError, match="must be from"):
+    with pytest.raises(InputError, match=next(iter(wrong))):
         settlement.generate(DAYS, **wrong)

@@ -16,10 +16,12 @@ from refrates.base.atomic import replacing
 from refrates.base.calendars import as_dates
 from refrates.base.database import SourceFile, select_frame
 from refrates.base.errors import InputError, MissingDataError
+from refrates.base.models import validate
 from refrates.base.reading import ReadOptions
 from refrates.series import stored_series
 from settlement.history import UNDATED_DAY
 from settlement.indicators import ORE_PER_KRONE
+from settlement.settings import TrafficShape
 from settlement.store.history import stored_payments
 from settlement.study import captioned, is_synthetic
 from settlement.synthetic import DEFAULT_RATE, MAX_DAYS, Traffic
@@ -99,8 +101,10 @@ def generate(
             rates = stored_series(session, reference)
     busdays = home.calendars["copenhagen"].busdays
     dates = np.busday_offset(as_dates(first), np.arange(days), "following", busdaycal=busdays)
-    size = home.settings.settlement.synthetic_payments if payments is None else payments
-    traffic = Traffic(dates, rates, participants, size, liquidity, seed)
+    given = {} if payments is None else {"payments": payments}
+    content = home.settings.settlement.synthetic.model_dump() | given
+    shape = validate(TrafficShape, content, "The traffic")
+    traffic = Traffic(dates, rates, participants, shape, liquidity, seed)
     if load and not all(is_synthetic([name]) for name in _participants(home)):
         raise InputError(
             "This home holds real payments, which synthetic ones could replace. "
