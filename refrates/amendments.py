@@ -43,4 +43,7 @@ def cancel_moved(trades: pd.DataFrame, earlier: pd.DataFrame | None = None) -> p
 
 def superseded(trades: pd.DataFrame) -> np.ndarray:
     """Whether a later report of the same trade follows each report."""
+    # Most files repeat no id, and one column is much quicker to search than three.
+    if trades["id"].is_unique:
+        return np.zeros(len(trades), dtype=bool)
     return trades.duplicated(TRADE_KEY, keep="last").to_numpy()

@@ -1,7 +1,7 @@
 """Fixings from tables of trades or contributions, for one day or many."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from refrates.base.notices import warn
 from refrates.determination import Determination, looks_back_on
 from refrates.eligibility import completed
 from refrates.fixing import Fixing
-from refrates.history import Fixings, History, PolicyRates
+from refrates.history import Fixings, History, PolicyRates, as_day
 from refrates.market import NO_TRADES, Market, daily_markets
 from refrates.names import benchmark_name
 from refrates.panels import Panel, daily_contributions
@@ -42,6 +42,7 @@ def destr(
 
     Columns: date, rate, method, volume, largest_share, banks, trades, methodology, reason.
     """
+    date = date and as_day(date)
     calculation = Calculation(benchmark, rulebook, methodology, fixings, policy_rates)
     fixed = list(calculation.fixed(calculation.from_trades(trades, date, forced or {}), date))
     rows = [
@@ -70,6 +71,7 @@ def panel(
     `fixings` supplies the previous fixing where one is carried, and DESTR for Tom/Next from
     April 2022. Columns: date, tenor, rate, contributors, method, methodology, outliers.
     """
+    date = date and as_day(date)
     calculation = Calculation(benchmark, rulebook, methodology, fixings)
     rows, decimals = [], 0
     for day, fixed in calculation.fixed(calculation.from_contributions(contributions, date), date):
@@ -123,22 +125,19 @@ class Calculation:
         self, trades: pd.DataFrame, date: dt.date | None, forced: Mapping[dt.date, str]
     ) -> list[Determination]:
         trades = cancel_moved(completed(trades))
-        traded = as_dates(trades["trade_date"])
-        reported = np.sort(pd.unique(traded.view("int64"))).view("datetime64[D]").tolist()
+        reported = np.unique(as_dates(trades["trade_date"].unique())).tolist()
         days = self._days(reported, date, "trades")
-        markets: dict[dt.date, Market] = {}
-        for rule in dict.fromkeys(day.rule for day in days):
-            if not isinstance(rule, TradeRule):
+        # Rules that admit the same trades share one pass over them.
+        markets: dict[Hashable, dict[dt.date, Market]] = {}
+        determinations = []
+        for day in days:
+            if not isinstance(rule := day.rule, TradeRule):
                 raise InputError(f"{self.benchmark} is not fixed on trades: use `rates panel`")
-            span = as_dates([day.day for day in days if day.rule is rule])
-            inside = (traded >= span[0]) & (traded <= span[-1])
-            markets |= daily_markets(
-                trades if inside.all() else trades[inside], rule, self.calendar
-            )
-        return [
-            replace(day, market=markets.get(day.day, NO_TRADES), forced=forced.get(day.day))
-            for day in days
-        ]
+            if rule.eligibility not in markets:
+                markets[rule.eligibility] = daily_markets(trades, rule, self.calendar)
+            market = markets[rule.eligibility].get(day.day, NO_TRADES)
+            determinations.append(replace(day, market=market, forced=forced.get(day.day)))
+        return determinations
 
     def from_contributions(self, frame: pd.DataFrame, date: dt.date | None) -> list[Determination]:
         rules = self.rulebook[self.benchmark].rules
@@ -180,7 +179,7 @@ class Calculation:
         for rule in rules:
             if isinstance(rule, LinkedRule):
                 observed = as_dates(self._history(rule.underlying).days)
-                days = self.calendar.add(observed, int(rule.alignment == "published")).tolist()
+                days = self.calendar.add(observed, rule.observation_lag).tolist()
                 yield from (d for d in days if self.rulebook[self.benchmark].rule_on(d) is rule)
 
     def _days(

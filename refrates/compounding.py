@@ -13,7 +13,7 @@ import pandas as pd
 
 from refrates.base.calendars import Calendar, as_dates
 from refrates.base.errors import InputError
-from refrates.history import Fixings, History
+from refrates.history import Fixings, History, as_day
 from refrates.names import benchmark_name
 from refrates.results import CALCULATED, result
 from refrates.rounding import as_written, rounded
@@ -104,7 +104,8 @@ def compound(
     fixing_date, fixing, weight, rate (to date), interest (of those days) and accrued.
     """
     benchmark, rulebook = benchmark_name(benchmark), rulebook or standard_rulebook()
-    calendar, stop = rulebook.calendar(benchmark), accrued_to or end
+    start, end, stop = as_day(start), as_day(end), as_day(accrued_to or end)
+    calendar = rulebook.calendar(benchmark)
     if not start < stop <= end:
         raise InputError(
             f"the end {end} must be after the start {start}"

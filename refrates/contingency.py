@@ -18,10 +18,12 @@ def trigger(market: Market, rule: TradeRule) -> str | None:
         return "no eligible trade"
     if market.volume < rule.minimum_volume:
         return f"volume {market.volume:,} is below {rule.minimum_volume:,}"
-    share = market.bank_shares[0]
+    if market.volume >= rule.thin_volume:
+        return None
+    share = market.largest_share
     if rule.round_share:
         share = Fraction(rounded(share, rule.share_decimals, rule.rounding))
-    if market.volume < rule.thin_volume and share > Fraction(rule.thin_share):
+    if share > Fraction(rule.thin_share):
         return (
             f"volume {market.volume:,} is below {rule.thin_volume:,} and the largest bank's "
             f"share of {float(share):.2%} is above {rule.thin_share:.0%}"

@@ -47,7 +47,7 @@ class Determination:
     def earlier_days(self) -> list[dt.date]:
         """The days of `history` that the rule can use."""
         if isinstance(self.rule, LinkedRule):
-            return [self.day_before if self.rule.alignment == "published" else self.day]
+            return [self.day_before if self.rule.observation_lag else self.day]
         return self.history.before(self.day, self.days_looked_back)
 
     @property
@@ -77,8 +77,8 @@ class Determination:
             self.day,
             rounded(rate, rule.decimals, rule.rounding),
             "contingency" if reason else "normal",
-            contributors=len(market.bank_shares),
+            contributors=market.active_banks,
             volume=market.volume,
-            largest_share=float(market.bank_shares[0]) if len(market) else None,
+            largest_share=float(market.largest_share) if len(market) else None,
             trades=len(market),
         )

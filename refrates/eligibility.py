@@ -65,7 +65,7 @@ def completed(trades: pd.DataFrame) -> pd.DataFrame:
     return trades.assign(**changes)
 
 
-def exclusions(trades: pd.DataFrame, rule: TradeRule, calendar: Calendar) -> dict[str, np.ndarray]:
+def exclusions(trades: pd.DataFrame, rule: TradeRule) -> dict[str, np.ndarray]:
     """Each reason that rules a report out of every segment, with the reports it applies to."""
     amounts = to_units(trades["amount"], AMOUNT_DECIMALS)
     too_small = amounts <= int(rule.amount_above.scaleb(AMOUNT_DECIMALS))
@@ -76,7 +76,6 @@ def exclusions(trades: pd.DataFrame, rule: TradeRule, calendar: Calendar) -> dic
         f"not in {rule.currency}": trades["currency"] != rule.currency,
         "not an unsecured deposit": trades["instrument"] != "deposit",
         "not at a fixed rate": trades["rate_type"] != "fixed",
-        "not traded on a banking day": ~calendar.is_open(as_dates(trades["trade_date"])),
         f"not above {rule.amount_above:,}": too_small,
         f"counterparty outside sectors {lowest}-{highest}": ~trades["sector"].between(
             *rule.sectors
@@ -91,12 +90,14 @@ def exclusions(trades: pd.DataFrame, rule: TradeRule, calendar: Calendar) -> dic
 def _failed_tests(
     trades: pd.DataFrame, rule: TradeRule, calendar: Calendar
 ) -> dict[str, np.ndarray]:
-    traded = as_dates(trades["trade_date"])
-    return exclusions(trades, rule, calendar) | {
+    codes, distinct = pd.factorize(trades["trade_date"])
+    days = as_dates(distinct)
+    return exclusions(trades, rule) | {
         f"not {rule.side}ing": (trades["side"] != rule.side).to_numpy(bool),
-        "not settled on the trade date": as_dates(trades["settlement_date"]) != traded,
+        "not traded on a banking day": ~calendar.is_open(days)[codes],
+        "not settled on the trade date": as_dates(trades["settlement_date"]) != days[codes],
         "not maturing on the next banking day": (
-            as_dates(trades["maturity_date"]) != calendar.add(traded, 1)
+            as_dates(trades["maturity_date"]) != calendar.add(days, 1)[codes]
         ),
     }
 

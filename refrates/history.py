@@ -19,6 +19,11 @@ Fixings = pd.Series | pd.DataFrame
 """Rates in percent: a series by date, or a table of date, rate and perhaps benchmark and tenor."""
 
 
+def as_day(day: dt.date) -> dt.date:
+    """A plain date, also from the timestamp or ISO text that a notebook tends to have at hand."""
+    return as_dates(day).item()
+
+
 def require_columns(frame: pd.DataFrame, kind: str, columns: Iterable[str]) -> None:
     """Refuse a table, made by hand, that lacks a column or has a hole in one."""
     for column in columns:

@@ -11,7 +11,7 @@ from refrates.base.calendars import Calendar, as_dates
 from refrates.base.errors import InputError, MissingDataError
 from refrates.base.notices import warn
 from refrates.base.tenors import Tenor, add_months
-from refrates.history import Fixings, History
+from refrates.history import Fixings, History, as_day
 from refrates.names import benchmark_name
 from refrates.results import CALCULATED, INDEX_DECIMALS, result
 from refrates.rounding import rounded
@@ -74,6 +74,7 @@ def index(
     based on its own first day, with a warning. A missing fixing is an error.
     """
     benchmark, rulebook = benchmark_name(benchmark), rulebook or standard_rulebook()
+    first, last = first and as_day(first), last and as_day(last)
     definition, history = rulebook[benchmark], History.of(fixings, benchmark)
     base = base_date(benchmark, history, rulebook)
     if definition.index_start not in (None, base):
@@ -118,6 +119,7 @@ def averages(
     if not 0 < len(tenors) <= 12:
         raise InputError("give between 1 and 12 tenors")
     benchmark, rulebook = benchmark_name(benchmark), rulebook or standard_rulebook()
+    first, last = first and as_day(first), last and as_day(last)
     calendar, year_days = rulebook.calendar(benchmark), rulebook[benchmark].year_days
     history = History.of(fixings, benchmark)
     begin, end = _span(benchmark, history, calendar)

@@ -1,6 +1,7 @@
 """One day's eligible trades in whole units, and their exact trimmed mean."""
 
 import datetime as dt
+from bisect import bisect_left
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from refrates.base.calendars import Calendar, as_dates
+from refrates.base.clock import FIRST_DAY
 from refrates.base.exact import to_units
 from refrates.eligibility import AMOUNT_DECIMALS, eligible
 from refrates.rules import TradeRule
@@ -21,7 +23,7 @@ RATE_DECIMALS = 10
 
 @dataclass(frozen=True)
 class Market:
-    """Trades in rising order of rate. Amounts are Python integers, so no sum can overflow."""
+    """Trades in rising order of rate. Every product is taken in Python's unbounded integers."""
 
     amounts: np.ndarray
     rates: np.ndarray
@@ -43,11 +45,18 @@ class Market:
         return Decimal(self._total).scaleb(-AMOUNT_DECIMALS)
 
     @cached_property
-    def bank_shares(self) -> list[Fraction]:
-        """Each active bank's share of the volume, largest first."""
-        order = np.argsort(self.banks, kind="stable")
-        volumes = np.add.reduceat(self.amounts[order], _run_starts(self.banks[order]))
-        return [Fraction(volume, self._total) for volume in sorted(volumes, reverse=True)]
+    def _bank_volumes(self) -> np.ndarray:
+        volumes = np.zeros(self.banks.max(initial=0) + 1, dtype=self.amounts.dtype)
+        np.add.at(volumes, self.banks, self.amounts)
+        return volumes
+
+    @property
+    def active_banks(self) -> int:
+        return int(np.count_nonzero(self._bank_volumes))
+
+    @cached_property
+    def largest_share(self) -> Fraction:
+        return Fraction(int(self._bank_volumes.max()), self._total)
 
     def kept_by_rate(self, trim: Decimal) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The distinct rates, the volume at each and what trimming keeps of it.
@@ -56,10 +65,14 @@ class Market:
         """
         numerator, denominator = trim.as_integer_ratio()
         starts = _run_starts(self.rates)
-        volumes = np.add.reduceat(self.amounts, starts) * denominator
-        cuts = np.array([numerator, denominator - numerator], dtype=object) * self._total
-        ends = np.cumsum(volumes)
-        kept = np.clip(ends, cuts[:1], cuts[1:]) - np.clip(ends - volumes, cuts[:1], cuts[1:])
+        volumes = np.add.reduceat(self.amounts, starts).astype(object) * denominator
+        ends = volumes.cumsum()
+        lower, upper = numerator * self._total, (denominator - numerator) * self._total
+        first, last = bisect_left(ends, lower), bisect_left(ends, upper)
+        kept = volumes.copy()
+        kept[:first], kept[last + 1 :] = 0, 0
+        kept[first] = ends[first] - lower
+        kept[last] -= ends[last] - upper
         return self.rates[starts], volumes, kept
 
     def trimmed_mean(self, trim: Decimal) -> Fraction:
@@ -68,7 +81,7 @@ class Market:
         return Fraction(np.dot(kept, rates.astype(object)), kept.sum() * 10**RATE_DECIMALS)
 
 
-NO_TRADES = Market(np.empty(0, object), np.empty(0, np.int64), np.empty(0, np.int64))
+NO_TRADES = Market(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 def _run_starts(ordered: np.ndarray) -> np.ndarray:
@@ -88,12 +101,18 @@ def daily_markets(
     rows = np.flatnonzero(eligible(trades, rule, calendar))
     days = as_dates(trades["trade_date"])[rows]
     rates = to_units(trades["rate"].to_numpy(float)[rows], RATE_DECIMALS)
-    order = np.lexsort((rates, days.view("int64")))
+    order = np.argsort(rates)
+    # All supported dates fit in 16 bits, which numpy sorts by radix, far faster than `lexsort`.
+    day_numbers = (days[order] - as_dates(FIRST_DAY)).astype(np.uint16)
+    order = order[np.argsort(day_numbers, kind="stable")]
     rows, days, rates = rows[order], days[order], rates[order]
-    amounts = to_units(trades["amount"].to_numpy(float)[rows], AMOUNT_DECIMALS).astype(object)
+    amounts = to_units(trades["amount"].to_numpy(float)[rows], AMOUNT_DECIMALS)
+    if amounts.sum(dtype=float) > 2**62:
+        amounts = amounts.astype(object)
     banks = pd.factorize(trades["bank"])[0][rows]
-    edges = [*_run_starts(days), len(days)]
+    starts = _run_starts(days)
+    spans = pairwise([*starts.tolist(), len(days)])
     return {
-        days[start].item(): Market(amounts[start:stop], rates[start:stop], banks[start:stop])
-        for start, stop in pairwise(edges)
+        day: Market(amounts[start:stop], rates[start:stop], banks[start:stop])
+        for day, (start, stop) in zip(days[starts].tolist(), spans, strict=True)
     }

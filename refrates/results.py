@@ -9,9 +9,7 @@ from typing import Any
 import pandas as pd
 
 CALCULATED = "Rates in percent. Calculated by Kronedesk, not official."
-SHARE_DECIMALS = 4
 INDEX_DECIMALS = 8
-_USUAL_DECIMALS = {"largest_share": SHARE_DECIMALS, "index": INDEX_DECIMALS}
 
 
 def result(rows: Iterable[Sequence[Any]], columns: str, note: str, **decimals: int) -> pd.DataFrame:
@@ -22,8 +20,12 @@ def result(rows: Iterable[Sequence[Any]], columns: str, note: str, **decimals: i
     names = columns.split()
     cells = list(zip(*rows, strict=True)) or [()] * len(names)
     frame = pd.DataFrame({name: _column(values) for name, values in zip(names, cells, strict=True)})
-    printed = {name: count for name, count in (_USUAL_DECIMALS | decimals).items() if name in names}
-    frame.attrs = {"note": note, "decimals": printed}
+    printed = {"index": INDEX_DECIMALS} | decimals
+    frame.attrs = {
+        "note": note,
+        "decimals": {name: count for name, count in printed.items() if name in names},
+        "shown_decimals": {"largest_share": 4},
+    }
     return frame
 
 

@@ -57,7 +57,7 @@ class _Study:
 
     def turnover(self) -> pd.DataFrame:
         trades, calendar = self.trades, self.calendar
-        excluded = list(exclusions(trades, self.rule, calendar).values())
+        excluded = [~calendar.is_open(self.traded), *exclusions(trades, self.rule).values()]
         settled = as_dates(trades["settlement_date"])
         one_day = as_dates(trades["maturity_date"]) == calendar.add(settled, 1)
         overnight, tom_next = settled == self.traded, settled == calendar.add(self.traded, 1)
@@ -86,15 +86,15 @@ class _Study:
             banks = np.concatenate([market.banks for market in markets])
             amounts = np.concatenate([market.amounts for market in markets]).astype(float)
             shares = np.sort(np.bincount(banks, amounts))[::-1] / amounts.sum()
-            daily = np.mean([float(market.bank_shares[0]) for market in markets])
-            active = np.mean([len(market.bank_shares) for market in markets])
+            daily = np.mean([float(market.largest_share) for market in markets])
+            active = np.mean([market.active_banks for market in markets])
             rows.append((year, len(markets), *(shares[:n].sum() for n in (1, 2, 4)), daily, active))
         shown = "largest largest_two largest_four daily_largest active_banks"
         note = "Shares of each year's eligible volume; the last two columns are daily means."
         return result(rows, f"year days {shown}", note, **dict.fromkeys(shown.split(), 4))
 
     def banks(self) -> pd.DataFrame:
-        active = [(day.year, len(market.bank_shares)) for day, market in self.markets.items()]
+        active = [(day.year, market.active_banks) for day, market in self.markets.items()]
         counts = pd.DataFrame(active, columns=["year", "banks"]).value_counts().sort_index()
         table = counts.rename("days").reset_index()
         table["share"] = table["days"] / table.groupby("year")["days"].transform("sum")
@@ -113,7 +113,7 @@ class _Study:
         return self._spreads(pd.cut(billions, list(VOLUME_BANDS), right=False, labels=names))
 
     def share_bands(self) -> pd.DataFrame:
-        shares = [float(market.bank_shares[0]) for market in self.markets.values()]
+        shares = [float(market.largest_share) for market in self.markets.values()]
         names = [f"{low:.0%}-{high:.0%}" for low, high in pairwise(SHARE_BANDS)]
         return self._spreads(pd.cut(shares, list(SHARE_BANDS), labels=names))
 
@@ -222,5 +222,5 @@ def _yearly(rates: pd.Series) -> pd.DataFrame:
 
 
 def _noted(table: pd.DataFrame, note: str, **decimals: int) -> pd.DataFrame:
-    table.attrs = {"note": note, "decimals": decimals}
+    table.attrs = {"note": note, "shown_decimals": decimals}
     return table

@@ -9,6 +9,7 @@ from refrates.base.calendars import STANDARD_CALENDARS, Calendar, Calendars
 from refrates.base.errors import InputError
 from refrates.base.models import read_toml
 from refrates.base.sources import Source
+from refrates.history import as_day
 from refrates.names import benchmark_name
 from refrates.rules import Benchmark, Definitions, Rule
 from refrates.settings import RatesSettings
@@ -54,6 +55,12 @@ class Rulebook:
                 changes = {key: getattr(added, key) for key in added.model_fields_set}
                 changes["rules"] = tuple(sorted(rules.values(), key=lambda rule: rule.start))
                 self.benchmarks[name] = known.model_copy(update=changes)
+        for name in self.benchmarks:
+            for underlying in self.benchmarks[name].linked_to:
+                if self[underlying].linked_to:
+                    raise InputError(
+                        f"{name} cannot be linked to {underlying}, which is linked too"
+                    )
 
     def __getitem__(self, benchmark: str) -> Benchmark:
         name = benchmark_name(benchmark)
@@ -99,9 +106,9 @@ def standard_rulebook() -> Rulebook:
 
 def spread_on(benchmark: str, day: dt.date, rulebook: Rulebook | None = None) -> float:
     """The fixed spread, in percentage points, that a day's fixing includes."""
-    return float((rulebook or standard_rulebook()).rule(benchmark, day).spread)
+    return float((rulebook or standard_rulebook()).rule(benchmark, as_day(day)).spread)
 
 
 def underlying_on(benchmark: str, day: dt.date, rulebook: Rulebook | None = None) -> str | None:
     """The benchmark that a day's quotes are swaps against, or that the fixing is linked to."""
-    return (rulebook or standard_rulebook()).rule(benchmark, day).underlying
+    return (rulebook or standard_rulebook()).rule(benchmark, as_day(day)).underlying

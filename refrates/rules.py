@@ -1,6 +1,7 @@
 """What a benchmark's definition can say. The definitions themselves are TOML."""
 
 import datetime as dt
+from collections.abc import Hashable
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
@@ -86,6 +87,11 @@ class TradeRule(DatedRule):
     contingency_drop: int = Field(default=1, ge=0)
     outlier_bp: Size = Decimal(25)
 
+    @property
+    def eligibility(self) -> Hashable:
+        """All that decides which trades count."""
+        return self.currency, self.side, self.amount_above, self.sectors
+
     @model_validator(mode="after")
     def _leaves_a_spread(self) -> Self:
         if 2 * self.contingency_drop >= self.contingency_days:
@@ -113,9 +119,14 @@ class LinkedRule(DatedRule):
     alignment: Alignment = "published"
 
     @property
+    def observation_lag(self) -> int:
+        """Banking days from the underlying fixing's reference date to this one's."""
+        return 1 if self.alignment == "published" else 0
+
+    @property
     def lag(self) -> int:
         # The underlying fixing for a date only exists on the next banking day.
-        return self.publish_lag + (self.alignment == "same-date")
+        return self.publish_lag + 1 - self.observation_lag
 
 
 Rule = Annotated[TradeRule | PanelRule | LinkedRule, Field(discriminator="method")]
@@ -132,6 +143,10 @@ class Benchmark(Section):
     @property
     def uses_trades(self) -> bool:
         return any(isinstance(rule, TradeRule) for rule in self.rules)
+
+    @property
+    def linked_to(self) -> set[str]:
+        return {rule.underlying for rule in self.rules if isinstance(rule, LinkedRule)}
 
     def rule_on(self, day: dt.date) -> Rule | None:
         started = [rule for rule in self.rules if rule.start <= day]

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from sqlmodel import Session, col
 
 from refrates.names import OVERNIGHT, tenor_length
-from refrates.results import CALCULATED, SHARE_DECIMALS, result
-from refrates.rounding import as_written, rounded
+from refrates.results import CALCULATED, result
+from refrates.rounding import as_written
 from refrates.series import LATEST, official_rows
 from refrates.store.inputs import Inputs
 from refrates.store.reports import within
@@ -28,7 +28,7 @@ class FixingRow(NamedTuple):
     revision: int
     method: str | None = None
     volume: Decimal | None = None
-    largest_share: Decimal | None = None
+    largest_share: float | None = None
     contributors: int | None = None
     trades: int | None = None
     index: Decimal | None = None  # type: ignore[assignment]
@@ -50,7 +50,6 @@ def published_rows(session: Session, *conditions: Any) -> dict[tuple[int, str], 
     query = query.join_from(Publication, PublishedRate).where(*conditions)
     publications: dict[tuple[int, str], list[FixingRow]] = {}
     for row in session.connection().execute(query.order_by(col(Publication.id))):
-        share = row.largest_share and rounded(as_written(row.largest_share), SHARE_DECIMALS)
         publications.setdefault((row.id, row.benchmark), []).append(
             FixingRow(
                 date=row.date,
@@ -60,7 +59,7 @@ def published_rows(session: Session, *conditions: Any) -> dict[tuple[int, str], 
                 revision=row.revision,
                 method=row.method,
                 volume=_exact(row.volume),
-                largest_share=share,
+                largest_share=row.largest_share,
                 contributors=row.contributors,
                 trades=row.trades,
                 index=_exact(row.index_value),

@@ -22,7 +22,7 @@ from refrates.series import AsOf, stored_history
 from refrates.settings import RatesSettings
 from refrates.store.inputs import Gathered, Terms, gather
 from refrates.store.reports import last_file_id
-from refrates.store.timetable import due_days, unpublished
+from refrates.store.timetable import owed_days
 from refrates.tables import Publication, PublishedRate
 
 # Catching up is cut into transactions of this many days, so that other writers get their turn.
@@ -167,18 +167,16 @@ def publish_due(
 
     A date that cannot be fixed is tried again on each later call, and does not hold up the rest.
     """
-    days = due_days(rulebook, benchmark, first, now)
     with store.read() as session:
-        waiting = unpublished(session, benchmark, days)
+        waiting = owed_days(session, rulebook, benchmark, first, now)
     failures: list[tuple[dt.date, InputError]] = []
     for start in range(0, len(waiting), _DAYS_PER_TRANSACTION):
-        batch = waiting[start : start + _DAYS_PER_TRANSACTION]
-        span = days[(days >= batch[0]) & (days <= batch[-1])]
-        events = []
+        batch, events = waiting[start : start + _DAYS_PER_TRANSACTION], []
         with store.write() as session:
             publisher, file_id = Publisher(session, rulebook, settings, now), last_file_id(session)
             # Another server may have published some since the look above.
-            for day in unpublished(session, benchmark, span):
+            still_owed = owed_days(session, rulebook, benchmark, batch[0], now)
+            for day in sorted(set(batch) & set(still_owed)):
                 try:
                     gathered = gather(
                         session, Terms.current(rulebook, benchmark, day), AsOf(file_id)

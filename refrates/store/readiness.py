@@ -19,7 +19,7 @@ from refrates.series import LATEST
 from refrates.settings import RatesSettings
 from refrates.store.inputs import Gathered, Terms, gather
 from refrates.store.publishing import find_publication, published_fixings
-from refrates.store.timetable import due_days, first_days, unpublished
+from refrates.store.timetable import first_days, owed_days
 from refrates.tables import ContributionReport, TradeReport
 
 RECENT_DAYS = 20
@@ -50,7 +50,7 @@ def standing(
     grace = dt.timedelta(minutes=settings.late_after_minutes)
     for benchmark, first, day in todays_dates(session, rulebook, settings, now):
         due = rulebook.due(benchmark, day)
-        overdue = unpublished(session, benchmark, due_days(rulebook, benchmark, first, now - grace))
+        overdue = owed_days(session, rulebook, benchmark, first, now - grace)
         figures: tuple[Any, ...] = (None,) * 5
         status = "missing" if day in overdue else "pending"
         if publication := find_publication(session, benchmark, day):

@@ -1,6 +1,7 @@
 """Which reference dates are due for publication."""
 
 import datetime as dt
+from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
@@ -44,13 +45,12 @@ def first_days(session: Session, rulebook: Rulebook, not_before: dt.date) -> dic
         for rule in definition.rules:
             if isinstance(rule, LinkedRule) and rule.underlying in first:
                 observed = rulebook.calendar(rule.underlying).roll(first[rule.underlying])
-                lag = dt.timedelta(rule.alignment == "published")
-                start = max(observed + lag, rule.start)
+                start = max(observed + dt.timedelta(rule.observation_lag), rule.start)
                 first[name] = min(first.pop(name, start), start)
     return first
 
 
-def due_days(rulebook: Rulebook, benchmark: str, first: dt.date, now: dt.datetime) -> np.ndarray:
+def _due_days(rulebook: Rulebook, benchmark: str, first: dt.date, now: dt.datetime) -> np.ndarray:
     """Every reference date from `first` whose publication time has come."""
     calendar, rules = rulebook.calendar(benchmark), rulebook[benchmark].rules
     spans = [as_dates([])]
@@ -65,7 +65,7 @@ def due_days(rulebook: Rulebook, benchmark: str, first: dt.date, now: dt.datetim
     return np.concatenate(spans)
 
 
-def unpublished(session: Session, benchmark: str, days: np.ndarray) -> list[dt.date]:
+def _unpublished(session: Session, benchmark: str, days: np.ndarray) -> list[dt.date]:
     """Those of the days that have no standard publication, in order."""
     if not len(days):
         return []
@@ -83,3 +83,46 @@ def unpublished(session: Session, benchmark: str, days: np.ndarray) -> list[dt.d
     return np.setdiff1d(
         days, as_dates(run(sa.select(date).where(*standard)).scalars().all())
     ).tolist()
+
+
+def _reported_days(
+    session: Session, rulebook: Rulebook, benchmark: str, last: dt.date
+) -> dict[dt.date, int]:
+    """The days up to `last` that have reports, each with the first file that brought some."""
+    definition = rulebook[benchmark]
+
+    def first_files(table: Any, date: Any, *conditions: Any) -> dict[dt.date, int]:
+        query = sa.select(date, sa.func.min(table.file_id)).where(date <= last, *conditions)
+        return dict(map(tuple, session.connection().execute(query.group_by(date))))
+
+    table = ContributionReport
+    reported = first_files(table, table.date, table.benchmark == benchmark)
+    if definition.uses_trades:
+        reported |= first_files(TradeReport, TradeReport.trade_date)
+    for rule in definition.rules:
+        if isinstance(rule, LinkedRule):
+            observed = _reported_days(session, rulebook, rule.underlying, last)
+            days = rulebook.calendar(benchmark).add(as_dates(list(observed)), rule.observation_lag)
+            reported |= dict(zip(days.tolist(), observed.values(), strict=True))
+    return reported
+
+
+def owed_days(
+    session: Session, rulebook: Rulebook, benchmark: str, first: dt.date, now: dt.datetime
+) -> list[dt.date]:
+    """The reference dates that should be out by now and are not, in order.
+
+    Reports that arrive later for days before publication began are published, but not the empty
+    days between them. Otherwise one mistyped year would bring years of contingency rates.
+    """
+    waiting = _unpublished(session, benchmark, _due_days(rulebook, benchmark, first, now))
+    if not waiting:
+        return waiting
+    own = sa.select(sa.func.min(Publication.id)).where(col(Publication.benchmark) == benchmark)
+    opening = session.scalar(sa.select(Publication).filter_by(id=own.scalar_subquery()))
+    if opening is None or waiting[0] >= opening.date:
+        return waiting
+    reported = _reported_days(session, rulebook, benchmark, opening.date)
+    at_hand = (day for day, file_id in reported.items() if file_id <= opening.last_file_id)
+    began = min(at_hand, default=opening.date)
+    return [day for day in waiting if day >= began or day in reported]

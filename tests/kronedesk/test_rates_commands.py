@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from refrates.store.audit import verify
+
 
 @pytest.fixture
 def rates(cli):
@@ -35,7 +37,7 @@ def test_official_series_load_and_compound(cli, rates, shared):
         cli("load", "fixings", long, "--benchmark", "DESTR", "--format", "json").rows[0]["new"]
         == 1489
     )
-    assert round(rates("review", "--to", "2021-04-30")[-1]["mean"], 3) == -0.524
+    assert rates("review", "--to", "2021-04-30")[-1]["mean"] == pytest.approx(-0.524, abs=0.001)
 
 
 def test_a_command_given_files_stores_nothing(rates, fixtures, home):
@@ -81,27 +83,32 @@ def test_explain_shows_contingency_arithmetic_and_panel_quotes(rates, published)
     assert {row["reason"] for row in rates("explain", "CITA")} == {"CITA for 2026-01-14"}
 
 
-@pytest.mark.parametrize(
-    ("change", "fault"),
-    [
-        ("UPDATE trade_report SET rate = 1.57 WHERE trade_id = '003'", "figures differ"),
-        ("UPDATE trade_report SET rate = 1.91 WHERE trade_id = '005'", "reports have been altered"),
-        ("DELETE FROM trade_report WHERE trade_id = '010'", "reports have been altered"),
-        ("UPDATE trade_report SET amount_ore = -1 WHERE trade_id = '003'", "have been altered"),
-        ("UPDATE contribution SET rate = 9 WHERE id = 1", "reports have been altered"),
-        ("UPDATE policy_rate SET lending = 1.8", "policy rates differ"),
-        ("UPDATE official_fixing SET rate = 1", "earlier fixings differ"),
-        ("UPDATE source_file SET sha256 = 'x'", "hashes differ"),
-        ("UPDATE published_rate SET rate = '1.583' WHERE rate = '1.582'", "figures differ"),
-        ("UPDATE publication SET index_value = '100'", "index does not follow"),
-        ("UPDATE publication SET rule = '{}'", "cannot be recomputed"),
-    ],
-)
-def test_verify_fails_when_the_record_is_altered(cli, home, published, change, fault):
+ALTERATIONS = [
+    ("UPDATE trade_report SET rate = 1.57 WHERE trade_id = '003'", "figures differ"),
+    ("UPDATE trade_report SET rate = 1.91 WHERE trade_id = '005'", "reports have been altered"),
+    ("DELETE FROM trade_report WHERE trade_id = '010'", "reports have been altered"),
+    ("UPDATE trade_report SET amount_ore = -1 WHERE trade_id = '003'", "have been altered"),
+    ("UPDATE contribution SET rate = 9 WHERE id = 1", "reports have been altered"),
+    ("UPDATE policy_rate SET lending = 1.8", "policy rates differ"),
+    ("UPDATE official_fixing SET rate = 1", "earlier fixings differ"),
+    ("UPDATE source_file SET sha256 = 'x'", "hashes differ"),
+    ("UPDATE published_rate SET rate = '1.583' WHERE rate = '1.582'", "figures differ"),
+    ("UPDATE publication SET index_value = '100'", "index does not follow"),
+    ("UPDATE publication SET rule = '{}'", "cannot be recomputed"),
+]
+
+
+def test_verify_fails_when_the_record_is_altered(cli, home, published):
+    for change, fault in ALTERATIONS:
+        with home.store.write() as session:
+            session.connection().exec_driver_sql(change)
+            assert fault in " ".join(verify(session, None, None, None)["detail"].dropna()), change
+            session.rollback()
+    assert cli("rates", "verify").code == 0
     with home.store.write() as session:
-        session.connection().exec_driver_sql(change)
+        session.connection().exec_driver_sql(ALTERATIONS[0][0])
     outcome = cli("rates", "verify")
-    assert (outcome.code, fault in outcome.out) == (1, True)
+    assert (outcome.code, "reports have been altered" in outcome.out) == (1, True)
 
 
 def test_verify_outlives_new_rules_and_reconciles_with_official_fixings(

@@ -16,7 +16,6 @@ from kronedesk.operations.rates.rules import rulebook
 from refrates.base.reading import ReadOptions, Source, open_sheet
 from refrates.names import benchmark_name
 from refrates.readers import is_fixings
-from refrates.rules import LinkedRule
 
 
 @dataclass(frozen=True)
@@ -80,9 +79,8 @@ class Material:
             return None
         from refrates.series import stored_fixings
 
-        linked = {rule.underlying for rule in self.definition.rules if isinstance(rule, LinkedRule)}
         with self.home.store.read() as session:
-            return stored_fixings(session, self.benchmark, *linked, *others)
+            return stored_fixings(session, self.benchmark, *self.definition.linked_to, *others)
 
     def policy_rates(self) -> pd.DataFrame | None:
         if self.files.policy_rates:

@@ -154,6 +154,15 @@ def test_status_through_the_morning(desk):
     assert status("2024-03-26T10:30") == ["late", 0]
 
 
+def test_a_report_for_a_day_long_past_does_not_fill_the_time_since(desk):
+    desk.load(TRADES)
+    desk.run("2024-03-26T12:00")
+    desk.load(trades(trade(2000, 2.5, day=date(2023, 3, 27))))
+    desk.run("2024-03-26T12:05")
+    assert (desk.rates(), desk.rates("TN")) == ([2.5, 1.55], [2.69, 1.74])
+    assert desk.run("2024-03-26T12:10").empty
+
+
 def test_old_reports_need_not_be_published(desk):
     desk.configure(f"publish_from = {DAY}")
     desk.load(trades(trade(2000, 9.0, day=date(2021, 3, 1)), trade(2000, 1.5)))
