@@ -82,7 +82,7 @@ def load(
     permit: Permit | None = None,
 ) -> Loaded:
     """Store one file, whole or not at all. With no `kind` it is recognised."""
-    return _store(home, [_prepare(home, kind, source, benchmark, options, now, permit)])[0]
+    return _store(home, [_prepare(home, kind, source, benchmark, options, now, permit)], False)[0]
 
 
 def load_files(
@@ -94,10 +94,15 @@ def load_files(
     options: ReadOptions | None = None,
     now: datetime | None = None,
     permit: Permit | None = None,
+    again: bool = False,
 ) -> pd.DataFrame:
-    """Store all the files or none. Columns: file, kind, rows, new."""
+    """Store all the files or none. Columns: file, kind, rows, new.
+
+    A file that is known changes nothing, so that sending it twice cannot undo a later correction.
+    With `again` it does just that.
+    """
     ready = [_prepare(home, kind, source, benchmark, options, now, permit) for source in sources]
-    return pd.DataFrame([asdict(loaded) for loaded in _store(home, ready)])
+    return pd.DataFrame([asdict(loaded) for loaded in _store(home, ready, again)])
 
 
 def _kind(name: str) -> Kind:
@@ -167,21 +172,24 @@ def _adder(home: Home, kind: Kind, frame: pd.DataFrame) -> _Add:
     return lambda session, source: add(session, frame, source)
 
 
-def _store(home: Home, files: Sequence[_Ready]) -> list[Loaded]:
+def _store(home: Home, files: Sequence[_Ready], again: bool) -> list[Loaded]:
     with home.store.write() as session:
         return [
-            Loaded(ready.file, Kind(ready.record.kind), ready.record.rows, _add(session, ready))
-            for ready in files
+            Loaded(f.file, Kind(f.record.kind), f.record.rows, _add(session, f, again))
+            for f in files
         ]
 
 
-def _add(session: Session, ready: _Ready) -> int:
+def _add(session: Session, ready: _Ready, again: bool) -> int:
     record = ready.record
     same = select(SourceFile).filter_by(
         kind=record.kind, sha256=record.sha256, options=record.options
     )
-    if earlier := session.exec(same).first():
-        inform(f"{ready.file} was loaded on {earlier.received_at:%Y-%m-%d}; nothing changes.")
+    if not again and (earlier := session.exec(same).first()):
+        inform(
+            f"{ready.file} was loaded on {earlier.received_at:%Y-%m-%d}, so nothing changes. "
+            "To put it back in place of later files, use `kronedesk load --again`."
+        )
         return 0
     session.add(record)
     session.flush()

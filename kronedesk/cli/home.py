@@ -67,6 +67,9 @@ def load(
     benchmark: Annotated[
         str | None, typer.Option(metavar="NAME", help="For a file that does not name it.")
     ] = None,
+    again: Annotated[
+        bool, typer.Option("--again", help="Let a file that is known replace later corrections.")
+    ] = False,
     now: NowOption = None,
     style: FormatOption = Format.table,
     output: OutputOption = None,
@@ -76,7 +79,9 @@ def load(
     """Store files. If one of them is bad, none is stored."""
     from kronedesk.loading import load_files
 
-    loaded = load_files(default_home(), kind, files, benchmark=benchmark, options=options, now=now)
+    loaded = load_files(
+        default_home(), kind, files, benchmark=benchmark, options=options, now=now, again=again
+    )
     show(loaded, style, output)
 
 

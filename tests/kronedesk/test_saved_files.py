@@ -1,4 +1,4 @@
-"""Every kind of file, however it was saved and however it arrives, gives the clean file's result."""
+"""Every kind of file, however it was saved or arrives, gives the clean file's result."""
 
 import csv
 import io
@@ -161,6 +161,17 @@ def test_loading_a_file_twice_changes_nothing(fixtures, cli, home, kind):
     before = records(home)
     assert cli(*load).rows[0]["new"] == 0
     assert records(home) == before
+
+
+def test_a_known_file_undoes_a_correction_only_when_asked(cli, tmp_path):
+    def amount_after(name, *flags):
+        cli("load", "payments", tmp_path / name, *flags)
+        return cli("settlement", "history", "--format", "json").rows[0]["value"]
+
+    for name, amount in [("first", 10), ("correction", 20)]:
+        (tmp_path / name).write_text(f"date,sender,receiver,amount\n2024-03-25,A,B,{amount}\n")
+    assert [amount_after(name) for name in ("first", "correction", "first")] == [10, 20, 20]
+    assert amount_after("first", "--again") == 10
 
 
 ODD_CELLS = ["", "NaN", "-0", "1e999", "9" * 40, "0000-00-00", "31/12/9999", "24:00", "=1+1", "٣"]

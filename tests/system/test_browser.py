@@ -29,7 +29,7 @@ QUIET = """--disable-gpu --disable-quic --no-first-run --disable-background-netw
 def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     assert chromium, "these tests need Chromium on PATH"
-    expect.set_options(timeout=90_000)
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
 
@@ -193,7 +193,8 @@ def test_a_page_from_another_origin_can_neither_read_nor_write(browser, demo, tm
     attempt = """async (address) => {
         const body = new FormData();
         body.append("file", new Blob(["date,benchmark,rate\\n2020-01-02,ESTR,1\\n"]), "x.csv");
-        await fetch(`${address}/api/v1/files`, {method: "POST", body, mode: "no-cors"}).catch(() => 0);
+        const blindly = {method: "POST", body, mode: "no-cors"};
+        await fetch(`${address}/api/v1/files`, blindly).catch(() => 0);
         return fetch(`${address}/api/v1/rates/checks`).then(() => "read", () => "blocked");
     }"""
     with serving(demo) as address, serving(tmp_path / "other") as other:

@@ -1,7 +1,19 @@
 "use strict";
 
-function drawCharts(root) {
+let plotly;
+
+// Plotly is large, so it is fetched only for a chart, and the forms never wait for it.
+function loadPlotly() {
+  plotly ??= new Promise((onload) => {
+    const script = document.createElement("script");
+    document.head.append(Object.assign(script, { src: "/static/plotly/plotly.min.js", onload }));
+  });
+  return plotly;
+}
+
+async function drawCharts(root) {
   for (const element of root.querySelectorAll("[data-figure]")) {
+    await loadPlotly();
     const figure = JSON.parse(element.dataset.figure);
     Plotly.newPlot(element, figure.data, figure.layout, {
       responsive: true,
@@ -51,5 +63,4 @@ document.addEventListener("submit", async (event) => {
   button.disabled = false;
 });
 
-drawCharts(document);
-document.querySelectorAll("[aria-live]").forEach(follow);
+document.addEventListener("DOMContentLoaded", () => drawCharts(document));

@@ -1,0 +1,43 @@
+"""Timing against a peer, and the table that every benchmark prints."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+from kronedesk.cli.printing import aligned
+
+
+class Row(NamedTuple):
+    work: str
+    ours: str
+    peer: str
+    ratio: str
+    target: str
+    met: bool | None
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def best(*works: Callable[[], object], runs: int) -> list[float]:
+    """The least seconds of each work. They run in turns, so that all meet the same noise."""
+    times = [[seconds(work) for work in works] for _ in range(runs)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def against(work: str, ours: float, peer: float, target: str = "", met: bool | None = None) -> Row:
+    """Two times in seconds, and ours as a multiple of the peer's."""
+    return Row(work, duration(ours), duration(peer), f"{ours / peer:.2f}", target, met)
+
+
+def report(rows: Iterable[tuple[object, ...]]) -> None:
+    print(aligned(pd.DataFrame(list(rows), columns=list(Row._fields))))

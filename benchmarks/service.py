@@ -1,0 +1,160 @@
+"""The running service on loopback: curve queries under load, and publishing beside a stress job.
+
+All data are synthetic. Run with `python -m benchmarks.service`.
+"""
+
+import math
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+
+import httpx
+import numpy as np
+from fastapi import FastAPI
+
+from benchmarks.measuring import Row, against, report
+from curves import synthetic
+from kronedesk.home import Home
+from kronedesk.loading import load
+from kronedesk.operations import settlement
+from kronedesk.roles import Role
+from kronedesk.tokens import create_token
+from refrates.base import clock
+from refrates.base.calendars import COPENHAGEN
+from refrates.base.export import to_csv
+from refrates.base.sources import Upload
+from tests.kronedesk.running import serving, wait_for
+
+CLIENTS, REQUESTS_EACH = 8, 1000
+QUERY = "/api/v1/curves/show/DKK-DESTR?at=1M,3M,6M,1Y,2Y,3Y,5Y,10Y,20Y,30Y"
+PUBLICATIONS = 5
+TODAY = COPENHAGEN.roll(clock.now().date(), "preceding")
+
+bare = FastAPI()
+
+
+@bare.get("/{path:path}")
+def constant_rows(path: str) -> list[dict[str, float]]:
+    """The peer: the same server and framework, with no work to do."""
+    return [{"discount_factor": 1.0}] * 10
+
+
+@contextmanager
+def bare_server() -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = ["-m", "uvicorn", "benchmarks.service:bare", "--port", str(port), "--no-access-log"]
+    with subprocess.Popen([sys.executable, *command], stderr=subprocess.PIPE, text=True) as server:
+        try:
+            next(line for line in server.stderr or () if "running on" in line)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
+
+
+def p99(address: str, headers: dict[str, str]) -> tuple[float, int]:
+    """Seconds, and the number of errors. Each client asks again as soon as it has its answer."""
+
+    def client(count: int) -> list[tuple[float, int]]:
+        with closing(HTTPConnection(address.removeprefix("http://"), timeout=60)) as connection:
+            answers = []
+            for _ in range(count):
+                start = time.perf_counter()
+                connection.request("GET", QUERY, headers=headers)
+                reply = connection.getresponse()
+                reply.read()
+                answers.append((time.perf_counter() - start, reply.status))
+            return answers
+
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        list(pool.map(client, [20] * CLIENTS))
+        times, statuses = np.concatenate(list(pool.map(client, [REQUESTS_EACH] * CLIENTS))).T
+    return float(np.percentile(times, 99)), int((statuses != 200).sum())
+
+
+def load_quotes(home: Home, overnight: float) -> None:
+    load(home, "quotes", Upload("quotes", to_csv(synthetic.quotes(TODAY, overnight)).encode()))
+
+
+def query_rows(home: Home, address: str) -> Iterator[Row]:
+    with bare_server() as peer_address:
+        peer, _ = p99(peer_address, {})
+    token = {"authorization": f"Bearer {create_token(home, 'desk', Role.desk)}"}
+    for work, headers in [
+        ("curve query p99, 8 clients / bare route", {}),
+        ("  with a token", token),
+    ]:
+        ours, errors = p99(address, headers)
+        yield against(f"{work}; {errors} errors", ours, peer, "25 ms", ours < 0.025 and not errors)
+    before = httpx.get(address + QUERY).json()[0]["zero_rate"]
+    load_quotes(home, 2.6)
+    moved = httpx.get(address + QUERY).json()[0]["zero_rate"] - before
+    yield Row("next answer after quotes 1 point up", f"{moved:+.2f}", "", "", "moved", moved > 0.9)
+
+
+def publication_delay(home: Home, number: int) -> float:
+    """From the first tick of the schedule at which a fixing is due, to its file in the outbox."""
+    day = COPENHAGEN.add(TODAY, -1)
+    rows = "".join(f"{day},PANEL{number},Bank {bank},3M,1.6\n" for bank in "ABCD")
+    time.sleep(1.5 - time.time() % 1)
+    load(
+        home, "contributions", Upload("quotes", f"date,benchmark,bank,tenor,rate\n{rows}".encode())
+    )
+    tick, published = math.ceil(time.time()), home.outbox / f"PANEL{number}_{day}.json"
+    wait_for(published.exists)
+    return published.stat().st_mtime - tick
+
+
+def publication_row(home: Home, address: str) -> Row:
+    idle = max(publication_delay(home, number) for number in range(PUBLICATIONS))
+    heavy = {"scenarios": [f"FD1+LQ:{cut}" for cut in range(1, 100)], "gridlock": "continuous"}
+    started = httpx.post(f"{address}/api/v1/settlement/jobs", json=heavy, timeout=60)
+    job = address + started.raise_for_status().headers["location"]
+    wait_for(lambda: httpx.get(job).json()["done"], 300)
+    busy = max(publication_delay(home, PUBLICATIONS + number) for number in range(PUBLICATIONS))
+    if httpx.get(job).json()["status"] != "running":
+        raise RuntimeError("The stress job ended before the publications did.")
+    work = "slowest publication, beside a stress job / idle"
+    return against(work, busy, idle, "within 1 s", busy < 1)
+
+
+def prepare(home: Home) -> None:
+    load_quotes(home, 1.6)
+    first = COPENHAGEN.add(TODAY, -500)
+    settlement.generate(
+        home,
+        home.folder / "made",
+        first=first,
+        days=500,
+        participants=88,
+        file_type="parquet",
+        load=True,
+    )
+    (home.folder / "rules").mkdir()
+    (home.folder / "rules" / "panels.toml").write_text(
+        "".join(
+            f"[[benchmarks.PANEL{number}.rules]]\nname = 'panel-{number}'\nmethod = 'panel'\n"
+            "decimals = 4\npublish_at = 11:00:00\n"
+            for number in range(2 * PUBLICATIONS)
+        )
+    )
+    settlement.extend_loans(home)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, closing(Home(Path(scratch, "home"))) as home:
+        prepare(home)
+        with serving(home.folder) as address:
+            rows = list(query_rows(home, address))
+        with serving(
+            home.folder, env=os.environ | {"KRONEDESK_RATES__RUN_EVERY_SECONDS": "1"}
+        ) as address:
+            report([*rows, publication_row(home, address)])
