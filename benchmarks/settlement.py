@@ -9,10 +9,11 @@ import contextlib
 import multiprocessing
 import sys
 import tempfile
-import time
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 import psutil
@@ -20,6 +21,7 @@ from PSSimPy.queues import FIFOQueue
 from PSSimPy.simulator import BasicSim
 
 import settlement
+from benchmarks.measuring import Row, against, duration, report, seconds
 from kronedesk.cli.printing import aligned
 from kronedesk.home import Home
 from kronedesk.operations import settlement as operations
@@ -30,20 +32,33 @@ STUDY_DAYS = 2894
 SCALING_DAYS = 50
 FIRST_DAY = date(2007, 1, 2)
 RATE = 1.6
-SHORT = 0.025  # The liquidity at which about 40% of payments queue.
+SHORT = 0.03  # The liquidity at which about 40% of payments queue.
 SIZES = ((88, 5000), (1000, 50_000))
 
+Result = TypeVar("Result")
 
-def make_home(folder, days, participants, payments, liquidity=1.0):
+
+def make_home(
+    folder: Path, days: int, participants: int, payments: int, liquidity: float = 1.0
+) -> Path:
     home = Home(folder)
-    sizes = {"days": days, "participants": participants, "payments": payments}
-    files = {"folder": folder / "generated", "file_type": "parquet", "load": True}
-    operations.generate(home, first=FIRST_DAY, liquidity=liquidity, rate=RATE, **sizes, **files)
+    operations.generate(
+        home,
+        folder / "generated",
+        first=FIRST_DAY,
+        days=days,
+        participants=participants,
+        payments=payments,
+        liquidity=liquidity,
+        rate=RATE,
+        file_type="parquet",
+        load=True,
+    )
     home.close()
     return folder
 
 
-def peak_gigabytes():
+def peak_gigabytes() -> float:
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset / 1e9
     if sys.platform == "linux":  # There, getrusage would count the parent's memory too.
@@ -54,36 +69,37 @@ def peak_gigabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
 
 
-def measure_run(folder, scenarios, gridlock, runs):
-    """Seconds for detection and for the best run, then the run's size and its peak memory."""
+class Measured(NamedTuple):
+    detection: float  # Seconds, as is the next.
+    study: float
+    simulated: int
+    queued: float
+    gigabytes: float
+
+
+def measure_run(folder: Path, scenarios: Sequence[str], gridlock: str, runs: int) -> Measured:
     settlement.simulate(*settlement.generate([FIRST_DAY], payments=10))
     home, setup = Home(folder), operations.Setup(rate=RATE, gridlock=gridlock)
+    times = []
     with listening():
         operations.stored_days(home)
-        start = time.perf_counter()
-        operations.loans(home, setup, "period")
-        detection, seconds = time.perf_counter() - start, []
+        detection = seconds(lambda: operations.loans(home, setup, "period"))
         for _ in range(runs):
-            start = time.perf_counter()
-            run = operations.run_stress(home, scenarios, setup)
-            seconds.append(time.perf_counter() - start)
-            daily = operations.stress_results(home, run)
-            operations.delete_stress_run(home, run)
-    return {
-        "detection": detection,
-        "seconds": min(seconds),
-        "simulated": daily["payments"].sum(),
-        "queued": daily["queued_count"].sum() / daily["payments"].sum(),
-        "memory": peak_gigabytes(),
-    }
+            times.append(seconds(lambda: operations.run_stress(home, scenarios, setup)))
+            daily = operations.stress_results(home)
+            # Otherwise the next run would be answered from the store.
+            operations.delete_stress_run(home, int(operations.stress_runs(home)["run"].item()))
+    simulated = daily["payments"].sum()
+    queued = daily["queued_count"].sum() / simulated
+    return Measured(detection, min(times), simulated, queued, peak_gigabytes())
 
 
-def in_new_process(function, *arguments):
+def in_new_process(function: Callable[..., Result], *arguments: object) -> Result:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
 
-def pssimpy_speed(folder):
+def pssimpy_speed(folder: Path) -> float:
     """Payments a second for one day of the same traffic, at PSSimPy's default 15-minute steps."""
     payments, accounts = settlement.generate([FIRST_DAY])
     names = accounts["participant"].tolist()
@@ -94,53 +110,45 @@ def pssimpy_speed(folder):
         "amount": payments["amount"].tolist(),
         "time": payments["time"].str[:5].tolist(),
     }
-    seconds = []
+    times = []
     with contextlib.chdir(folder):  # It writes its logs to the current folder.
         for _ in range(3):
             holdings = {"id": names, "owner": names, "balance": liquidity}
             simulator = BasicSim(
                 "peer", {"name": names}, holdings, transactions, "07:00", "15:30", queue=FIFOQueue()
             )
-            start = time.perf_counter()
-            simulator.run()
-            seconds.append(time.perf_counter() - start)
-    return len(payments) / min(seconds)
+            times.append(seconds(simulator.run))
+    return len(payments) / min(times)
 
 
-def row(work, ours, peer, ratio, target, met):
-    return {"work": work, "ours": ours, "peer": peer, "ratio": ratio, "target": target, "met": met}
-
-
-def study_rows(scratch, days):
+def study_rows(scratch: Path, days: int) -> Iterator[Row]:
+    home = make_home(scratch / "study", days, *SIZES[0])
     peer = in_new_process(pssimpy_speed, scratch)
-    study = in_new_process(measure_run, make_home(scratch / "study", days, *SIZES[0]), (), "off", 2)
-    seconds, memory = study["seconds"], study["memory"]
-    speed, share = study["simulated"] / seconds, study["detection"] / seconds
-    work = f"{days:,} days, 18 scenarios, {study['simulated'] / 1e6:.0f}m payments, {seconds:.1f} s"
-    speeds = (f"{speed:,.0f}/s", f"PSSimPy {peer:,.0f}/s")
-    yield row(work, *speeds, f"{speed / peer:,.0f}", ">= 5,000", speed >= 5000 * peer)
-    yield row("Peak memory, detection included", f"{memory:.2f} GB", "", "", "< 2 GB", memory < 2)
-    times = (f"{study['detection']:.1f} s", f"the study {seconds:.1f} s")
-    yield row("Loan detection", *times, f"{share:.2f}", "<= 1", share <= 1)
+    run = in_new_process(measure_run, home, (), "off", 2)
+    speed, memory = run.simulated / run.study, run.gigabytes
+    work = f"Study: {days:,} days, {run.simulated / 1e6:.0f}m payments in {duration(run.study)}"
+    speeds = (f"{speed:,.0f}/s", f"PSSimPy {peer:,.0f}/s", f"{speed / peer:,.0f}")
+    yield Row(work, *speeds, "5,000 times faster", speed >= 5000 * peer)
+    yield Row("Peak memory, with detection", f"{memory:.2f} GB", "", "", "under 2 GB", memory < 2)
+    met = run.detection <= run.study
+    yield against("Loan detection, beside the study", run.detection, run.study, "no slower", met)
 
 
-def scaling_rows(scratch):
-    for liquidity, name in ((1.0, "usual liquidity"), (SHORT, "short liquidity")):
+def scaling_rows(scratch: Path) -> Iterator[Row]:
+    # An outage would change the share that queues, so the short days run without one.
+    for liquidity, scenarios in ((1.0, ()), (SHORT, ("PM", "IK"))):
         homes = [
-            make_home(scratch / f"{name} {size[0]}", SCALING_DAYS, *size, liquidity)
+            make_home(scratch / f"{liquidity}-{size[0]}", SCALING_DAYS, *size, liquidity)
             for size in SIZES
         ]
-        # With liquidity that short the benchmark is stress enough, and far slower to resolve.
-        scenarios = () if liquidity == 1 else ("PM", "IK")
         for gridlock in ("off", "continuous"):
             small, large = (in_new_process(measure_run, h, scenarios, gridlock, 3) for h in homes)
-            ratio = large["seconds"] / small["seconds"]
-            work = f"10 x traffic, {name}, gridlock {gridlock}, {large['queued']:.0%} queue"
-            times = (f"{large['seconds']:.2f} s", f"1 x {small['seconds']:.2f} s")
-            yield row(work, *times, f"{ratio:.1f}", "<= 15", ratio <= 15)
+            work = f"Ten times the traffic, {large.queued:.1%} queue, gridlock {gridlock}"
+            met = large.study <= 15 * small.study
+            yield against(work, large.study, small.study, "at most 15 times", met)
 
 
-def detection_rows():
+def detection_rows() -> Iterator[dict[str, object]]:
     days = COPENHAGEN.between(date(2024, 2, 1), date(2024, 4, 30))
     for rate in (-0.6, 1.6, 3.5, 0.1, 0.0):
         payments, _ = settlement.generate(days, rate)
@@ -162,10 +170,10 @@ def detection_rows():
             }
 
 
-def main():
+def main() -> None:
     days = int(sys.argv[1]) if len(sys.argv) > 1 else STUDY_DAYS
     with tempfile.TemporaryDirectory() as folder:
-        print(aligned(pd.DataFrame([*study_rows(Path(folder), days), *scaling_rows(Path(folder))])))
+        report([*study_rows(Path(folder), days), *scaling_rows(Path(folder))])
     print("\nOvernight loans in synthetic traffic, February to April 2024:")
     print(aligned(pd.DataFrame(detection_rows())))
 

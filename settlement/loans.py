@@ -45,7 +45,10 @@ def report_coverage(detection: Detection, reference_name: str) -> None:
     if not searched and not days["marked"].all():
         warn("No loans can be detected: that takes payments from two banking days in a row.")
     if days["marked"].any():
-        inform("Where payments have a loan column, its marks replace detection.")
+        inform(
+            "Where payments have a loan column, its marks replace detection. A marked payment is "
+            "listed as a loan only together with its repayment."
+        )
 
 
 def loan_view(detection: Detection, by: str, synthetic: bool) -> pd.DataFrame:
