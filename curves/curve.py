@@ -1,5 +1,6 @@
 """A discount curve, queried with one date or an array of them."""
 
+import math
 from abc import ABC, abstractmethod
 from datetime import date
 from typing import Any, NamedTuple
@@ -90,7 +91,7 @@ class Curve(ABC):
         """The log discount factor of every day from the curve's date to `last` days after it."""
         daily = self._daily
         if last >= len(daily):
-            daily = self._tabulate(int(last // _HORIZON_STEP + 1) * _HORIZON_STEP)
+            daily = self._tabulate(math.ceil(last / _HORIZON_STEP) * _HORIZON_STEP)
             daily.flags.writeable = False
             if not np.abs(daily).max() < _MAX_LOG:
                 raise InputError(f"{self.name} reaches absurd rates; check its quotes and spreads.")

@@ -86,7 +86,7 @@ def _rows(day: date, overnight: float, long_end: float) -> Iterator[_Row]:
 def book(day: date, overnight: float, trades: int = 8, seed: int = 0) -> pd.DataFrame:
     """Swaps that start at spot or later, and so need no fixings.
 
-    The first is the article's: receiving 6% against 6M CIBOR on 100m for 20 years.
+    The first is deep in the money: it receives 6% against 6M CIBOR on 100m for 20 years.
     """
     random = np.random.default_rng(seed)
     spot = _dealing(day, "DKK-DESTR").spot
@@ -103,7 +103,7 @@ def book(day: date, overnight: float, trades: int = 8, seed: int = 0) -> pd.Data
         }
     )
     dates = to_dates([spot, months_later(spot, 240)])
-    article: list[Any] = ["RECEIVER-20Y", "DKK-CIBOR-6M", "receive", 100e6, *dates, 6.0]
-    frame.loc[0] = article
+    receiver: list[Any] = ["RECEIVER-20Y", "DKK-CIBOR-6M", "receive", 100e6, *dates, 6.0]
+    frame.loc[0] = receiver
     frame.attrs["note"] = "Synthetic trades."
     return frame

@@ -26,8 +26,12 @@ class Method(NamedTuple):
 
 
 def choose_methods(plan: Plan, last_days: Mapping[str, int]) -> dict[str, Method]:
-    """A setting for all curves yields to the default on a curve that it does not suit."""
+    """A curve with no meetings to step on, or no longer curve to follow, takes the default."""
     settings, methods = plan.settings, {}
+    if settings.interpolation == "steps" and not (
+        settings.meetings or any(convention.meetings for convention in plan.conventions.values())
+    ):
+        raise InputError("Interpolation by steps needs the dates of policy meetings.")
     for name, last in last_days.items():
         convention = plan.conventions[name]
         interpolation = convention.interpolation or settings.interpolation
@@ -39,14 +43,8 @@ def choose_methods(plan: Plan, last_days: Mapping[str, int]) -> dict[str, Method
         if extrapolation == "spread":
             choices = *settings.spread_to, *convention.spread_to
             follows = next((other for other in choices if last_days.get(other, 0) > last), None)
-            if follows is None and convention.extrapolation:
-                raise InputError(f"{name} has no longer curve to keep a spread to.")
             extrapolation = "spread" if follows else "flat-forward"
         methods[name] = Method(interpolation, extrapolation, follows)
-    if settings.interpolation == "steps" and all(
-        m.interpolation != "steps" for m in methods.values()
-    ):
-        raise InputError("Steps need an OIS curve and the dates of its policy meetings.")
     return methods
 
 

@@ -12,7 +12,7 @@ from refrates.base.models import Section, parse_toml, validate
 from refrates.base.sources import Source, Upload
 from refrates.base.tenors import Tenor
 
-# The five that the article compares, in its order.
+# The five that "50 Shades of Discounting" (Finans/Invest 4/2017) compares.
 STANDARD_EXAMPLES = ("dkk-cash", "mortgage-bonds", "illiquid-bonds", "eur-cash", "usd-cash")
 EXAMPLES = (*STANDARD_EXAMPLES, "floored", "multi-currency")
 # Those without curves can be used with a given basis.

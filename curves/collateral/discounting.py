@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache, partial
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from curves.collateral.agreements import Agreement, Model
 from curves.collateral.earnings import earning_curve
-from curves.collateral.highest import HighestCurve, highest_forward
+from curves.collateral.highest import BoundedCurve, HighestCurve, highest_forward
 from curves.collateral.hull_white import HullWhite, TimeValue
 from curves.conventions import DISCOUNTING, currency_of, is_overnight
 from curves.curve import Curve, InterpolatedCurve
@@ -79,6 +80,10 @@ def _discounting(market: Market, ois: InterpolatedCurve, agreement: Agreement) -
         spread = _spread_model(model)
         solver = partial(_time_value, spread, model) if spread.moves else None
         curve = HighestCurve(name, ranked, solver)
+        if solver and len(ranked) > 2:
+            # Sampling noise must not make more choices seem worth less than any two of them.
+            pairs = [HighestCurve(name, pair, solver) for pair in combinations(ranked, 2)]
+            curve = BoundedCurve(curve, pairs[1:])
     if agreement.floor is not None:
         level = flat(agreement.floor * PERCENT, len(ois.unknowns))
         floor = InterpolatedCurve(

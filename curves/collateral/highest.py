@@ -80,6 +80,25 @@ class HighestCurve(Curve):
         return np.sum([c.gradient(row) for c, row in zip(self._curves, by_curve, strict=True)], 0)
 
 
+class BoundedCurve(Curve):
+    """A simulated curve, kept from exceeding discount factors that it is known to lie below."""
+
+    def __init__(self, simulated: Curve, bounds: Sequence[Curve]) -> None:
+        super().__init__(simulated.name, simulated.today, simulated.pillar_days, simulated.reach)
+        self._curves = [simulated, *bounds]
+
+    def _tabulate(self, last: int) -> Floats:
+        return np.min([curve.log_discounts(last) for curve in self._curves], axis=0)
+
+    def sampling_error(self, last: int) -> Floats | None:
+        return self._curves[0].sampling_error(last)
+
+    def gradient(self, sensitivity: Floats) -> Floats:
+        lowest = np.argmin([curve.log_discounts(len(sensitivity) - 1) for curve in self._curves], 0)
+        parts = [self._curves[n].gradient(sensitivity * (lowest == n)) for n in np.unique(lowest)]
+        return np.sum(parts, axis=0)
+
+
 def _by_day(grid: Integers, at_step_ends: Floats, last: int) -> Floats:
     return np.interp(np.arange(last + 1), grid, np.append(0, at_step_ends))
 

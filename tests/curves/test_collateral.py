@@ -24,7 +24,9 @@ def zero_rates(terms, *years, level=1.0):
     )
 
 
-class TestTheArticlesFigures:
+class TestPublishedFigures:
+    """From "50 Shades of Discounting", Finans/Invest 4/2017."""
+
     def test_a_krone_in_ten_years(self):
         market, usd = flat_market(DESTR=0.25), {"kind": "cash", "currency": "USD", "basis_bp": -75}
         krone = swap(*after_years(10, 10), rate=np.nan, notional=1)
@@ -123,7 +125,7 @@ def test_the_five_agreements_on_the_2019_market(ore_market):
     assert len({each["discount_factor"].iloc[-1] for each in flows}) == 5
 
 
-def test_following_cibor_gives_the_articles_order_in_2019(ore_quotes):
+def test_following_cibor_gives_the_published_order_in_2019(ore_quotes):
     book = swap("2020-01-03", "2040-01-03", "DKK-CIBOR-6M", 6.0)
     table = curves.terminate(book, curves.build(ore_quotes, extrapolation="spread"), FIVE)
     order = ["Illiquid bonds", "Mortgage bonds", "DKK cash", "EUR cash", "USD cash"]

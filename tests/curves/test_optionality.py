@@ -1,7 +1,7 @@
 """Floors and choices of collateral."""
 
 from datetime import timedelta
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -192,6 +192,15 @@ def test_a_further_choice_never_raises_a_discount_factor(bases, volatility, reve
         factors(market, agreement(*choices[:count], **model), DATES[:-1]) for count in range(1, 5)
     ]
     assert (np.diff(by_count, axis=0) <= 1e-12).all()
+
+
+def test_no_two_currencies_beat_all_three_on_the_2019_market(ore_market):
+    dates = np.datetime64(ore_market.date) + np.arange(1800)
+    three = factors(ore_market, agreement("DKK", "EUR", "USD", volatility_bp=20), dates)
+    for pair in combinations(["DKK", "EUR", "USD"], 2):
+        assert (
+            three <= factors(ore_market, agreement(*pair, volatility_bp=20), dates) + 1e-12
+        ).all()
 
 
 def test_zero_mean_reversion_is_the_limit_of_small_ones():

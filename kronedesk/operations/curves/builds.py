@@ -9,11 +9,18 @@ from curves.store.builds import build_times, days_due, set_mark, version
 from curves.store.quotes import quoted_curves
 from kronedesk.home import Home
 from kronedesk.operations.curves.inputs import LATEST, MarketChoice
-from kronedesk.operations.curves.markets import store_build, stored_day, stored_inputs, with_changes
-from kronedesk.operations.curves.queries import curve_list
+from kronedesk.operations.curves.markets import (
+    Dated,
+    store_build,
+    stored_day,
+    stored_inputs,
+    with_changes,
+)
+from kronedesk.operations.curves.queries import listing
 from kronedesk.operations.rates.rules import rulebook
 from refrates.base import clock
 from refrates.base.errors import InputError, MissingDataError
+from refrates.base.notices import warn
 
 # A long history loaded at once must not hold up the job. Older days are built when asked for.
 _DAYS_PER_RUN = 30
@@ -52,8 +59,11 @@ def rebuild(home: Home, choice: MarketChoice = LATEST) -> pd.DataFrame:
     day = stored_day(home, choice.date)
     if choice.date not in (None, day):
         raise MissingDataError(f"No quotes are stored for {choice.date}; the last are of {day}.")
-    store_build(home, with_changes(stored_inputs(home, day)[0], choice), clock.now())
-    return curve_list(home, MarketChoice(day))
+    recipe = with_changes(stored_inputs(home, day)[0], choice)
+    store_build(home, recipe, clock.now())
+    for warning in recipe.market().warnings:
+        warn(warning)
+    return listing(Dated(recipe.market(), age_days=0))
 
 
 def available(

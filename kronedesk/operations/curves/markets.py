@@ -165,8 +165,8 @@ def _from_store(home: Home, day: dt.date, choice: MarketChoice) -> _Found:
     remarks = []
     if build and build.recipe != recipe:
         remarks.append(
-            f"The curves of {day} keep the settings that they were built with. To apply the "
-            f"present ones, run `kronedesk curves build --date {day}`."
+            f"The curves of {day} keep the settings that they were built with. To apply those "
+            f"of kronedesk.toml, run `kronedesk curves build --date {day}`."
         )
     if build and not build.still_holds():
         remarks.append(f"The curves of {day} differ from those stored; has a holiday been added?")

@@ -105,7 +105,10 @@ def curve_table(
 
 def curve_list(home: Home, choice: MarketChoice = LATEST) -> pd.DataFrame:
     """curve, kind (overnight, term or collateral), quotes, quoted_until and method, for one day."""
-    dated = find_market(home, choice)
+    return listing(find_market(home, choice))
+
+
+def listing(dated: Dated) -> pd.DataFrame:
     market = dated.market
     rows = [
         (
