@@ -1,7 +1,6 @@
-"""The `kronedesk curves` commands."""
+"""The commands that ask about curves, and that store them."""
 
 from datetime import date
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,20 +11,17 @@ from kronedesk.cli.common import (
     FromOption,
     OutputOption,
     ToOption,
-    command_group,
     date_option,
     default_home,
     example,
     show,
 )
-from kronedesk.cli.curves_options import (
+from kronedesk.cli.curves.options import (
     CSA_HELP,
-    Book,
     Csa,
     Currency,
     Curve,
     Ends,
-    Ids,
     Starts,
     agreement_source,
     chooses_market,
@@ -36,17 +32,7 @@ from kronedesk.cli.curves_options import (
 if TYPE_CHECKING:
     from kronedesk.operations.curves import MarketChoice
 
-app = command_group("Discount curves, swap values and risk, and collateral agreements.")
-
-
-class RiskBy(StrEnum):
-    quote = "quote"
-    pillar = "pillar"
-
-
-class Side(StrEnum):
-    book = "book"
-    counterparty = "counterparty"
+app = typer.Typer()
 
 
 @app.command(
@@ -115,138 +101,6 @@ def par(
     from kronedesk.operations import curves
 
     table = curves.par_rates(default_home(), curve, items(start), items(end), csa, choice)
-    show(table, style, output)
-
-
-@app.command(epilog=example("kronedesk curves value book.csv --quotes quotes.csv"))
-@chooses_market
-def value(
-    book: Book,
-    csa: Csa = None,
-    ids: Ids = None,
-    style: FormatOption = Format.table,
-    output: OutputOption = None,
-    *,
-    choice: "MarketChoice",
-) -> None:
-    """Each trade's PV, par rate, annuity and accrued interest."""
-    from kronedesk.operations import curves
-
-    table = curves.value(default_home(), book, csa, choice, ids=ids or ())
-    show(table, style, output)
-
-
-@app.command(epilog=example("kronedesk curves cashflows book.csv --id RECEIVER-20Y -o flows.xlsx"))
-@chooses_market
-def cashflows(
-    book: Book,
-    csa: Csa = None,
-    ids: Ids = None,
-    style: FormatOption = Format.table,
-    output: OutputOption = None,
-    *,
-    choice: "MarketChoice",
-) -> None:
-    """The payments behind each trade's value."""
-    from kronedesk.operations import curves
-
-    table = curves.cash_flows(default_home(), book, csa, choice, ids=ids or ())
-    show(table, style, output)
-
-
-@app.command(
-    epilog=example(
-        "kronedesk curves risk book.csv",
-        "kronedesk curves risk book.csv --by pillar --csa eur-cash",
-    )
-)
-@chooses_market
-def risk(
-    book: Book,
-    csa: Csa = None,
-    ids: Ids = None,
-    by: Annotated[RiskBy, typer.Option(help="Move each quote, or each zero rate.")] = RiskBy.quote,
-    style: FormatOption = Format.table,
-    output: OutputOption = None,
-    *,
-    choice: "MarketChoice",
-) -> None:
-    """The book's change in PV for one basis point, split into discounting and projection."""
-    from kronedesk.operations import curves
-
-    table = curves.risk(default_home(), book, csa, choice, ids=ids or (), by=by.value)
-    show(table, style, output)
-
-
-@app.command(epilog=example("kronedesk curves hedge book.csv"))
-@chooses_market
-def hedge(
-    book: Book,
-    csa: Csa = None,
-    ids: Ids = None,
-    style: FormatOption = Format.table,
-    output: OutputOption = None,
-    *,
-    choice: "MarketChoice",
-) -> None:
-    """The trades in the quoted instruments that bring every delta to zero."""
-    from kronedesk.operations import curves
-
-    table = curves.hedge(default_home(), book, csa, choice, ids=ids or ())
-    show(table, style, output)
-
-
-@app.command(
-    epilog=example(
-        "kronedesk curves terminate book.csv --id RECEIVER-20Y --close-out 45000000",
-        "kronedesk curves terminate book.csv --csa ours.toml usd-cash",
-    )
-)
-@chooses_market
-def terminate(
-    book: Book,
-    more: Annotated[
-        list[str] | None, typer.Argument(metavar="[FILE]...", help="Further agreements.")
-    ] = None,
-    csa: Annotated[list[str] | None, typer.Option("--csa", metavar="FILE", help=CSA_HELP)] = None,
-    ids: Ids = None,
-    close_out: Annotated[
-        float | None,
-        typer.Option(metavar="AMOUNT", help="The bank's quote; negative if you are to pay."),
-    ] = None,
-    capital_ratio: Annotated[
-        float | None,
-        typer.Option(metavar="FRACTION", help="Capital per unit of exposure, like 0.03."),
-    ] = None,
-    required_return: Annotated[
-        float | None, typer.Option(metavar="PERCENT", help="The yearly return on that capital.")
-    ] = None,
-    leverage_side: Annotated[
-        Side | None, typer.Option(help="Whose positive value is exposure.")
-    ] = None,
-    style: FormatOption = Format.table,
-    output: OutputOption = None,
-    *,
-    choice: "MarketChoice",
-) -> None:
-    """The book's value under each agreement, and the spread that a close-out quote implies.
-
-    With no agreement it compares DKK cash, mortgage bonds, illiquid bonds, EUR cash and USD cash.
-    """
-    from kronedesk.operations import curves
-
-    agreements = [agreement_source(text) for text in [*(csa or []), *(more or [])]]
-    table = curves.terminate(
-        default_home(),
-        book,
-        agreements,
-        choice,
-        ids=ids or (),
-        quoted=close_out,
-        capital_ratio=capital_ratio,
-        required_return=required_return,
-        leverage_side=leverage_side and leverage_side.value,
-    )
     show(table, style, output)
 
 

@@ -1,6 +1,5 @@
 """The options by which the `curves` commands choose a market and an agreement."""
 
-import functools
 import inspect
 from collections.abc import Callable
 from enum import StrEnum
@@ -9,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from kronedesk.cli.common import DateOption, reads_files
+from kronedesk.cli.common import DateOption, gathered, reads_files
 
 
 class Interpolation(StrEnum):
@@ -114,17 +113,5 @@ def chooses_market(command: Callable[..., None]) -> Callable[..., None]:
 
     Only a command with a book takes `--fixings`.
     """
-    own = inspect.signature(command).parameters
-    flags = dict(inspect.signature(_market_flags).parameters)
-    if "book" not in own:
-        del flags["fixings"]
-
-    @functools.wraps(command)
-    def with_choice(**arguments: Any) -> None:
-        choice = _market_flags(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, choice=choice)
-
-    kept = [parameter for name, parameter in own.items() if name != "choice"]
-    added = [flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags.values()]
-    with_choice.__signature__ = inspect.Signature(kept + added)  # type: ignore[attr-defined]
-    return reads_files(with_choice)
+    unwanted = [] if "book" in inspect.signature(command).parameters else ["fixings"]
+    return reads_files(gathered(command, "choice", _market_flags, *unwanted))
