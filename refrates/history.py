@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ Fixings = pd.Series | pd.DataFrame
 
 def as_day(day: dt.date) -> dt.date:
     """A plain date, also from the timestamp or ISO text that a notebook tends to have at hand."""
-    return as_dates(day).item()
+    return cast(dt.date, as_dates(day).item())
 
 
 def require_columns(frame: pd.DataFrame, kind: str, columns: Iterable[str]) -> None:

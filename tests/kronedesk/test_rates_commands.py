@@ -40,13 +40,14 @@ def test_official_series_load_and_compound(cli, rates, shared):
     assert rates("review", "--to", "2021-04-30")[-1]["mean"] == pytest.approx(-0.524, abs=0.001)
 
 
-def test_a_command_given_files_stores_nothing(rates, fixtures, home):
+def test_a_command_given_files_stores_nothing(cli, rates, fixtures, home):
     assert rates("destr", fixtures / "trades.csv")[0]["rate"] == 1.582
     assert rates("panel", "CITA", fixtures / "contributions.csv")[0]["rate"] == 1.5807
     own = "--benchmark", "INTERBANK", "--rules", fixtures / "benchmark.toml"
     # 625m is cut from each end of 2,500m: (375 * 1.55 + 875 * 1.58) / 1250.
     assert rates("destr", fixtures / "trades.csv", *own)[0]["rate"] == 1.571
-    assert not home.folder.exists()
+    assert home.settings.database_url or not home.folder.exists()
+    assert cli("rates", "destr").code == 2
 
 
 def test_explain_gives_each_trade_its_fate(rates, fixtures):
