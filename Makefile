@@ -1,4 +1,5 @@
 PYTHON ?= python3
+export OPENBLAS_NUM_THREADS ?= 1
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 

@@ -161,15 +161,15 @@ def _adder(home: Home, kind: Kind, frame: pd.DataFrame) -> _Add:
         # The Parquet files are written first, so that other writers do not wait for them.
         staged = history.stage_payments(frame, folder)
         return lambda session, source: history.add_payments(session, staged, source, folder)
-    add = {
+    adders: dict[Kind, Callable[[Session, pd.DataFrame, SourceFile], int]] = {
         Kind.trades: rate_store.add_trades,
         Kind.contributions: rate_store.add_contributions,
         Kind.fixings: rate_store.add_fixings,
         Kind.policy_rates: rate_store.add_policy_rates,
         Kind.quotes: curve_store.add_quotes,
         Kind.accounts: partial(history.add_accounts, folder=folder),
-    }[kind]
-    return lambda session, source: add(session, frame, source)
+    }
+    return lambda session, source: adders[kind](session, frame, source)
 
 
 def _store(home: Home, files: Sequence[_Ready], again: bool) -> list[Loaded]:

@@ -76,6 +76,8 @@ def commands(group: Any, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Ty
 
 
 def run(arguments: Sequence[str] | None = None) -> None:
+    # The curves' matrices are small, and BLAS's spinning threads slow them on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # Windows gives a pipe its legacy code page, which lacks most letters.
         if isinstance(stream, io.TextIOWrapper):

@@ -125,7 +125,7 @@ def values(home: TheHome, reply: Reply, form: BookForm) -> Response:
     return reply(form.calculate(home, curves.value))
 
 
-@router.post("/cash-flows")
+@router.post("/cashflows")
 def cash_flows(home: TheHome, reply: Reply, form: BookForm) -> Response:
     """Each trade's remaining payments."""
     return reply(form.calculate(home, curves.cash_flows))

@@ -7,10 +7,13 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from refrates.base.calendars import Dates, as_dates
 from refrates.base.clock import COPENHAGEN_TIME, FIRST_DAY, LAST_DAY, check_day
 from refrates.base.reading.grid import Cells, as_written
-from refrates.base.reading.parsing import Reading, is_placeholder, parse_each
+from refrates.base.reading.parsing import Mask, Reading, is_placeholder, matching, parse_each
 
 Order = Literal["dmy", "mdy"]
 
@@ -28,6 +31,7 @@ _CLOCK = (
     r"(?:kl\.? ?)?(?P<hour>\d{1,2})(?P<mark>[:.])(?P<minute>\d\d)"
     r"(?:(?P=mark)(?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half>[ap]m)?"
 )
+_ISO_TIME = r"[T ]\d\d:\d\d:\d\d(\.\d{1,9})?"
 _TIME = re.compile(_CLOCK, re.ASCII)
 _COMPACT_TIME = re.compile(r"(\d\d)(\d\d)(\d\d)?", re.ASCII)
 _THEN_TIME = rf"(?:(?:t|,? ){_CLOCK} ?(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?)?"
@@ -110,10 +114,25 @@ def _take_apart(text: str) -> _Written:
     raise ValueError(text)
 
 
+def _iso_instants(texts: pa.Array, missing: Mask, form: str) -> Dates | None:
+    """All at once, if every text is a sound date in this ISO form. Missing ones are NaT."""
+    if not (matching(texts, rf"^\d{{4}}-\d\d-\d\d{form}$") | missing).all():
+        return None
+    try:
+        instants = pc.if_else(missing, None, texts).cast(pa.timestamp("ns"))
+        values = instants.to_numpy(zero_copy_only=False).astype("datetime64[s]")
+        as_dates(values[~missing])
+    except ValueError:
+        return None
+    return values
+
+
 class DateColumn:
     def __init__(self, cells: Cells) -> None:
         self._missing = is_placeholder(cells.texts)
-        self._written, self._bad = parse_each(cells.texts, _take_apart, self._missing)
+        self._iso = _iso_instants(cells.texts, self._missing, f"({_ISO_TIME})?")
+        others = cells.texts if self._iso is None else cells.texts[:0]
+        self._written, self._bad = parse_each(others, _take_apart, self._missing)
 
     @cached_property
     def evidence(self) -> Order | None:
@@ -128,6 +147,10 @@ class DateColumn:
 
     def read(self, told: Order | None, elsewhere: Order | None, continental: bool) -> Reading:
         """`continental` says that the file has semicolons or decimal commas."""
+        if self._iso is not None:
+            return Reading(
+                self._iso.astype("datetime64[D]").astype("datetime64[s]"), self._missing, []
+            )
         order = self.evidence or told or elsewhere
         doubtful = np.zeros(len(self._written), bool)
         if order is None:
@@ -169,6 +192,8 @@ def _time_of_day(text: str) -> int:
 
 def read_times(cells: Cells) -> Reading:
     missing = is_placeholder(cells.texts)
+    if (iso := _iso_instants(cells.texts, missing, _ISO_TIME)) is not None:
+        return Reading(iso.astype(np.int64) % 86_400 * ~missing, missing, [])
     seconds, bad = parse_each(cells.texts, _time_of_day, missing)
     values = np.array([value or 0 for value in seconds], dtype=np.int64)
     return Reading(values, missing, [(bad, "a time of day such as 07:05 or 07:05:30")])

@@ -82,6 +82,13 @@ class Cells:
     def blank(cls, length: int) -> "Cells":
         return cls(pa.array([""], pa.large_string()), np.zeros(length, np.int32))
 
+    def without_repeats(self) -> "Cells":
+        """For parsers that take one text at a time."""
+        encoded = pc.dictionary_encode(self.texts)
+        if len(encoded.dictionary) == len(self.texts):
+            return self
+        return Cells(encoded.dictionary, encoded.indices.to_numpy()[self.codes])
+
     def filled(self) -> NDArray[np.bool_]:
         empty = is_empty(self.texts)
         return ~empty[self.codes] if empty.any() else np.ones(len(self.codes), bool)

@@ -21,6 +21,7 @@ from refrates.base.reading.layout import (
     Layout,
     Number,
     Parsed,
+    Text,
     Time,
 )
 from refrates.base.reading.numbers import NumberColumn
@@ -90,6 +91,9 @@ class Table:
 
     def parse(self, layout: Layout, dialect: Dialect, delimiter: str | None) -> None:
         """Fill `frame`, noting each cell that does not hold what its column needs."""
+        for column in layout.columns:
+            if self.has(column.name) and not isinstance(column.cell, Text | Number):
+                self._cells[column.name] = self._cells[column.name].without_repeats()
         times = self._borrow_from_timestamps(layout)
         readings = dict(self._read_by_format(layout, dialect, delimiter)) | times
         series = {}

@@ -27,7 +27,7 @@ ALLOWED = {
         GET /curves, GET /curves/book, POST /curves/book, GET /api/v1/curves/dates,
         GET /api/v1/curves/agreements, GET /api/v1/curves/quotes, GET /api/v1/curves/show/{},
         POST /api/v1/curves/show/{}, GET /api/v1/curves/forward/{}, GET /api/v1/curves/par/{},
-        GET /api/v1/curves/cheapest, POST /api/v1/curves/value, POST /api/v1/curves/cash-flows,
+        GET /api/v1/curves/cheapest, POST /api/v1/curves/value, POST /api/v1/curves/cashflows,
         POST /api/v1/curves/risk, POST /api/v1/curves/hedge, POST /api/v1/curves/terminate""",
     "analyst admin": """
         GET /stress, POST /stress/jobs, GET /stress/jobs/{}, GET /stress/runs/{}, GET /stress/loans,
