@@ -10,8 +10,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
@@ -19,6 +17,7 @@ from statistics import median
 
 import pandas as pd
 
+from benchmarks.measuring import Row, against, best, report, seconds
 from kronedesk.cli.main import run
 from kronedesk.daily.job import run_daily
 from kronedesk.home import Home
@@ -32,19 +31,10 @@ from refrates.settings import RatesSettings
 
 LAST_DAY = dt.date(2025, 11, 28)
 TIMED_DAYS = 9
-Row = tuple[str, float, float, float]
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def best(ours: Callable[[], object], peer: Callable[[], object]) -> tuple[float, float]:
-    """The fastest of three runs each, taken in turns so that both meet the same noise."""
-    times = [(seconds(ours), seconds(peer)) for _ in range(3)]
-    return min(pair[0] for pair in times), min(pair[1] for pair in times)
+def at_most(times: float, work: str, ours: float, peer: float) -> Row:
+    return against(work, ours, peer, f"at most {times}", ours <= times * peer)
 
 
 def last_days(count: int) -> Dates:
@@ -70,12 +60,14 @@ def destr_rows(folder: Path, trades: int, days: int) -> list[Row]:
     reports.to_csv(path, index=False)
     command = "rates", "destr", str(path), "--format", "csv"
     reading = "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", str(path)
-    work = f"rates destr, {len(reports):,} trades on {days:,} days"
-    calls = best(partial(in_process, *command), partial(pd.read_csv, path))
-    processes = best(
-        partial(as_process, "-m", "kronedesk", *command), partial(as_process, *reading)
-    )
-    return [(f"{work} / read_csv", *calls, 5), ("  the same, as whole processes", *processes, 5)]
+    span = f"{days:,} days" if days > 1 else "one day"
+    calls = best(partial(in_process, *command), partial(pd.read_csv, path), runs=3)
+    program = partial(as_process, "-m", "kronedesk", *command)
+    processes = best(program, partial(as_process, *reading), runs=3)
+    return [
+        at_most(5, f"rates destr, {len(reports):,} trades on {span} / read_csv", *calls),
+        at_most(5, "  the same, as whole processes", *processes),
+    ]
 
 
 class Operator:
@@ -114,8 +106,8 @@ def daily_rows(folder: Path, years: int) -> list[Row]:
     short.home.close()
     busy, idle, short_busy, short_idle = map(median, zip(*times, strict=True))
     return [
-        (f"daily job, {years} years of history / one month", busy, short_busy, 2),
-        ("  the same, with nothing to do", idle, short_idle, 2),
+        at_most(2, f"daily job, {years} years of history / one month", busy, short_busy),
+        at_most(2, "  the same, with nothing to do", idle, short_idle),
     ]
 
 
@@ -129,10 +121,7 @@ def main() -> None:
         os.environ["KRONEDESK_HOME"] = str(folder / "empty")
         rows = destr_rows(folder, sizes.trades, 1) + destr_rows(folder, sizes.trades, 2500)
         rows += daily_rows(folder, sizes.years)
-    table = pd.DataFrame(rows, columns=["work", "ours (s)", "peer (s)", "target"])
-    table.insert(3, "ratio", table["ours (s)"] / table["peer (s)"])
-    table["met"] = (table["ratio"] <= table["target"]).map({True: "yes", False: "NO"})
-    print(table.set_index("work").round(3).to_string())
+    report(rows)
 
 
 if __name__ == "__main__":
