@@ -27,8 +27,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# How æ, ø and å look when a DOS or Macintosh file, or UTF-8, is read as Windows-1252.
-_GARBLED = re.compile("[a-zA-Z][‘›†¾¿Œ][a-z]|Ã[¦¸¥†˜…]")
+# What Windows-1252 makes of other encodings: DOS's and Macintosh's æ, ø and å, Central European
+# letters, other alphabets, and UTF-8 that has a stray byte somewhere.
+_GARBLED = re.compile("\ufffd|[a-zA-Z][‘›†¾¿Œ³¹¼][a-z]|[¡-ÿ]{4}|[ÂÃ][\xa0-¿†‡ˆ‰‹˜…–—œ]|â[€ˆ]")
 
 
 def fetch(source: Source, max_bytes: int) -> Upload:
@@ -83,7 +84,7 @@ def _decode(file: Upload, encoding: str | None) -> str:
         if encoding:
             raise InputError(f"{file.name} is not valid {encoding} text: {error}.") from None
     text = data.decode("cp1252", errors="replace")
-    if garbled := re.search("\ufffd", text) or _GARBLED.search(text):
+    if garbled := _GARBLED.search(text):
         row = text.count("\n", 0, garbled.start()) + 1
         raise InputError(
             f"{file.name}, row {row}: the text is neither UTF-8 nor Windows-1252 throughout. "

@@ -175,12 +175,20 @@ def test_names_and_ids_stay_text():
     assert read("bank,amount\n" + "".join(f"{n},1\n" for n in names))["bank"].tolist() == names
 
 
-@pytest.mark.parametrize("encoding", ["cp850", "mac_roman"])
-def test_another_code_page_is_not_taken_for_windows_1252(encoding):
-    data = "bank,amount\nSjælland,1\n".encode(encoding)
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp850", "Sjælland"), ("mac_roman", "Sjælland"), ("cp1250", "Wrocław"), ("cp1251", "Банк")],
+)
+def test_another_code_page_is_not_taken_for_windows_1252(encoding, name):
+    data = f"bank,amount\n{name},1\n".encode(encoding)
     with pytest.raises(InputError, match="--encoding"):
         read(data)
-    assert read(data, encoding=encoding)["bank"][0] == "Sjælland"
+    assert read(data, encoding=encoding)["bank"][0] == name
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_windows_1252():
+    with pytest.raises(InputError, match="row 2: the text is neither"):
+        read("bank,amount\nCrédit,1\n".encode() + b"A\xff,2\n")
 
 
 @pytest.mark.parametrize(
