@@ -29,7 +29,7 @@ from refrates.base.calendars import COPENHAGEN
 from refrates.base.notices import listening
 
 STUDY_DAYS = 2894
-SCALING_DAYS = 50
+SCALING_DAYS = 100
 FIRST_DAY = date(2007, 1, 2)
 RATE = 1.6
 SHORT = 0.03  # The liquidity at which about 40% of payments queue.
@@ -77,14 +77,14 @@ class Measured(NamedTuple):
     gigabytes: float
 
 
-def measure_run(folder: Path, scenarios: Sequence[str], gridlock: str, runs: int) -> Measured:
+def measure_run(folder: Path, scenarios: Sequence[str], gridlock: str, threads: int) -> Measured:
     settlement.simulate(*settlement.generate([FIRST_DAY], payments=10))
-    home, setup = Home(folder), operations.Setup(rate=RATE, gridlock=gridlock)
+    home, setup = Home(folder), operations.Setup(rate=RATE, gridlock=gridlock, threads=threads)
     times = []
     with listening():
         operations.stored_days(home)
         detection = seconds(lambda: operations.loans(home, setup, "period"))
-        for _ in range(runs):
+        for _ in range(2):
             times.append(seconds(lambda: operations.run_stress(home, scenarios, setup)))
             daily = operations.stress_results(home)
             # Otherwise the next run would be answered from the store.
@@ -124,7 +124,7 @@ def pssimpy_speed(folder: Path) -> float:
 def study_rows(scratch: Path, days: int) -> Iterator[Row]:
     home = make_home(scratch / "study", days, *SIZES[0])
     peer = in_new_process(pssimpy_speed, scratch)
-    run = in_new_process(measure_run, home, (), "off", 2)
+    run = in_new_process(measure_run, home, (), "off", 0)
     speed, memory = run.simulated / run.study, run.gigabytes
     work = f"Study: {days:,} days, {run.simulated / 1e6:.0f}m payments in {duration(run.study)}"
     speeds = (f"{speed:,.0f}/s", f"PSSimPy {peer:,.0f}/s", f"{speed / peer:,.0f}")
@@ -142,7 +142,8 @@ def scaling_rows(scratch: Path) -> Iterator[Row]:
             for size in SIZES
         ]
         for gridlock in ("off", "continuous"):
-            small, large = (in_new_process(measure_run, h, scenarios, gridlock, 3) for h in homes)
+            # One thread, since the smaller history has too few batches to keep more busy.
+            small, large = (in_new_process(measure_run, h, scenarios, gridlock, 1) for h in homes)
             work = f"Ten times the traffic, {large.queued:.1%} queue, gridlock {gridlock}"
             met = large.study <= 15 * small.study
             yield against(work, large.study, small.study, "at most 15 times", met)

@@ -32,5 +32,6 @@ def rank_outages(study: Study, outage: Scenario, workers: Workers) -> pd.DataFra
     summary.insert(1, "size_rank", range(1, len(summary) + 1))
     summary = summary.sort_values(["unsettled", "delay"], ascending=False, kind="stable")
     summary.insert(0, "rank", range(1, len(summary) + 1))
-    note = f"Averages of the daily figures with each participant in turn as FD{outage.name[3:]}."
+    name = outage.name.replace("FD1", "FD:NAME", 1)
+    note = f"Averages of the daily figures under {name}, for each participant in turn."
     return captioned(summary, note, is_synthetic(senders))

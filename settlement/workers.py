@@ -86,12 +86,18 @@ def start_workers(
     try:
         import dask
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('A cluster needs the extra: pip install ".[cluster]".') from None
     try:
+        # A client that fails on its address cannot be closed, so the address is checked first.
+        port = get_address_host_port(cluster)[1]
+    except ValueError:
+        port = 0
+    if not 0 < port < 2**16:
+        raise InputError(f"{cluster[:80]!r} is not a scheduler's address like tcp://host:8786.")
+    try:
         client = Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{cluster!r} is not an address like tcp://host:8786: {error}.") from None
     except OSError:
         raise KronedeskError(f"No Dask scheduler answers at {cluster}.") from None
     with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 GB"}):

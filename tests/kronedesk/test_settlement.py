@@ -1,5 +1,6 @@
 import errno
 import os
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
@@ -70,14 +71,24 @@ def work(monkeypatch):
     return since_last
 
 
-def assert_as_in_memory(home, run, payments, accounts):
+def in_memory(payments, accounts):
     loans = settlement.find_loans(payments, 1.6)
-    for by in VIEWS:
-        expected = settlement.stress(payments, accounts, SCENARIOS, loans=loans, by=by)
-        pd.testing.assert_frame_equal(operations.stress_results(home, run, by), expected)
+    return {
+        by: settlement.stress(payments, accounts, SCENARIOS, loans=loans, by=by) for by in VIEWS
+    }
 
 
-def test_a_second_run_reuses_the_detection(loaded, traffic, cli, work):
+@pytest.fixture(scope="module")
+def expected(traffic):
+    return in_memory(*traffic)
+
+
+def assert_results(home, run, expected):
+    for by, frame in expected.items():
+        pd.testing.assert_frame_equal(operations.stress_results(home, run, by), frame)
+
+
+def test_a_second_run_reuses_the_detection(loaded, expected, cli, work):
     first = cli("settlement", "stress", "-s", "PM", "--format", "json")
     assert "Loan detection run 1 searched 11 days" in first.err
     assert work() == {"searched": list(range(11)), "simulated": list(range(12))}
@@ -92,10 +103,10 @@ def test_a_second_run_reuses_the_detection(loaded, traffic, cli, work):
     assert cli("settlement", "results", "--format", "json").rows == first.rows
     listed = cli("settlement", "runs", "--format", "json").rows
     assert [(row["run"], row["loan_run"]) for row in listed] == [(1, 1), (2, 1)]
-    assert_as_in_memory(loaded, 2, *traffic)
+    assert_results(loaded, 2, expected)
 
 
-def test_a_correction_redoes_only_what_it_touches(loaded, traffic, work):
+def test_a_correction_redoes_only_what_it_touches(loaded, traffic, expected, work):
     payments, accounts = traffic
     before = operations.run_stress(loaded, SCENARIOS)
     on_day = payments["date"] == DAYS[8]
@@ -107,8 +118,8 @@ def test_a_correction_redoes_only_what_it_touches(loaded, traffic, work):
     after = operations.run_stress(loaded, SCENARIOS)
     # The day before is touched too, since one of its loans is no longer repaid.
     assert work() == {"searched": [7, 8], "simulated": [7, 8]}
-    assert_as_in_memory(loaded, after, corrected, accounts)
-    assert_as_in_memory(loaded, before, payments, accounts)
+    assert_results(loaded, after, in_memory(corrected, accounts))
+    assert_results(loaded, before, expected)
     assert "cannot be drawn" in operations.stress_report(loaded, before, day=DAYS[8].item())
 
 
@@ -120,7 +131,7 @@ def test_a_corrected_account_redoes_its_day(loaded, traffic, work):
     assert load(loaded, "accounts", accounts[13:15]).new == 1
     run = operations.run_stress(loaded, SCENARIOS)
     assert work() == {"searched": [], "simulated": [1]}
-    assert_as_in_memory(loaded, run, payments, accounts)
+    assert_results(loaded, run, in_memory(payments, accounts))
 
 
 def test_new_days_and_rates_extend_the_detection(home, traffic, work):
@@ -148,7 +159,7 @@ def test_the_implied_rate_stands_beside_destr(loaded, cli):
     assert rows[0]["share"] == whole["share"][1]
 
 
-def test_an_interrupted_run_resumes(loaded, traffic, work):
+def test_an_interrupted_run_resumes(loaded, expected, work):
     def interrupt(done, total):
         if done == 6:
             raise KeyboardInterrupt
@@ -164,13 +175,13 @@ def test_an_interrupted_run_resumes(loaded, traffic, work):
     assert operations.run_stress(loaded, SCENARIOS, progress=lambda *step: steps.append(step)) == 1
     assert steps == [(6, 12), (9, 12), (12, 12)]
     assert work()["simulated"] == list(range(6, 12))
-    assert_as_in_memory(loaded, 1, *traffic)
+    assert_results(loaded, 1, expected)
 
 
-def test_the_same_run_twice_at_once(loaded, traffic):
+def test_the_same_run_twice_at_once(loaded, expected):
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(operations.run_stress, [loaded] * 2, [SCENARIOS] * 2)) == [1, 1]
-    assert_as_in_memory(loaded, 1, *traffic)
+    assert_results(loaded, 1, expected)
 
 
 def test_threads_and_a_cluster_that_loses_a_worker_agree(loaded):
@@ -216,7 +227,7 @@ def die_on_the_next_batch():
     indicators.replay = lambda *arguments: os._exit(1)
 
 
-def test_files_that_no_record_names_are_deleted_later(loaded, traffic, monkeypatch):
+def test_files_that_no_record_names_are_deleted_later(loaded, expected, monkeypatch):
     def stress_files():
         return set((loaded.folder / "parquet" / "stress").iterdir())
 
@@ -227,7 +238,7 @@ def test_files_that_no_record_names_are_deleted_later(loaded, traffic, monkeypat
     monkeypatch.setattr(files, "GRACE_SECONDS", -1)
     files.sweep(loaded.store)
     assert stress_files() == needed
-    assert_as_in_memory(loaded, kept, *traffic)
+    assert_results(loaded, kept, expected)
     assert operations.run_stress(loaded, ["IK"]) == 3
 
 
@@ -312,6 +323,7 @@ def test_the_progress_bar_goes_to_a_terminal(loaded, cli, monkeypatch):
         ("stress --by colour", "not by 'colour'"),
         ("stress --from 2030-01-01", "no payments from 2030-01-01"),
         ("stress --threads -1", "number of threads"),
+        ("stress -s IK --cluster foo://x", "cluster needs|address like"),
         ("loans --rate nan", "in percent"),
         ("loans --term-days 400", "term_days"),
         ("loans --reference TN", "no TN"),
@@ -324,7 +336,7 @@ def test_bad_requests(home, cli, fixtures, arguments, message):
         loading.load(home, kind, fixtures / f"{kind}.csv")
     outcome = cli("settlement", *arguments.split())
     assert (outcome.code, outcome.out) == (2, "")
-    assert message in outcome.err
+    assert re.search(message, outcome.err)
     assert operations.stress_runs(home).empty
 
 

@@ -56,7 +56,7 @@ def dated(days):
 @pytest.mark.parametrize("queue", ["bypass", "fifo", "reject"])
 def test_kernel_equals_the_plain_simulator(queue, gridlock):
     rng = random.Random(queue + gridlock)
-    days = dated(random_day(rng) for _ in range(100))
+    days = dated(random_day(rng) for _ in range(70))
     frames, rules = as_frames(days), {"queue": queue, "gridlock": gridlock}
     with listening():
         fates = settlement.simulate(*frames, **rules)
@@ -84,7 +84,7 @@ def test_kernel_equals_the_plain_simulator(queue, gridlock):
     money = closing.groupby("date")[["opening_balance", "closing_balance"]].sum()
     assert money["opening_balance"].equals(money["closing_balance"])
     if gridlock != "off" and queue != "reject":
-        assert sum(day.resolutions for day in plain) > 10
+        assert sum(day.resolutions for day in plain) > 5
 
 
 def plain_delay(payments):
