@@ -2,6 +2,8 @@ PYTHON ?= python3
 export OPENBLAS_NUM_THREADS ?= 1
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# As pip does for any installation that is not editable.
+COMPILE := $(BIN)/python -m compileall -q refrates curves settlement kronedesk
 
 .PHONY: demo test test-system lint benchmarks
 
@@ -30,8 +32,10 @@ benchmarks: .venv/test.stamp
 
 .venv/runtime.stamp: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(PIP) --editable .
+	$(COMPILE)
 	@touch $@
 
 .venv/test.stamp: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(PIP) --editable ".[test]"
+	$(COMPILE)
 	@touch $@ .venv/runtime.stamp

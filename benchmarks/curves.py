@@ -6,11 +6,9 @@ taken in turn with the peer's, and no run reuses a curve or a schedule from anot
 
 import multiprocessing
 import sys
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,10 +17,6 @@ import QuantLib as ql
 import curves
 from curves.collateral.agreements import STANDARD_EXAMPLES
 from kronedesk.cli.printing import aligned
-from kronedesk.home import Home
-from kronedesk.loading import load
-from kronedesk.operations import curves as operations
-from refrates.base.export import write_table
 from refrates.base.notices import listening
 from tests.curves import markets, quantlib
 from tests.curves.markets import TODAY
@@ -170,20 +164,9 @@ def termination():
     yield within("Termination table, 1,000 swaps, five agreements, from quotes", *times, 1000)
 
 
-def warm_query():
-    with tempfile.TemporaryDirectory() as folder:
-        home, path = Home(folder), Path(folder, "quotes.csv")
-        write_table(QUOTES, path)
-        load(home, "quotes", path)
-        dates = markets.after_years(1, 5, 10)
-        times = best(lambda: operations.curve_points(home, "DKK-DESTR", dates), runs=500)
-        home.close()
-    yield within("Warm query of a stored curve", *times, 1)
-
-
 def main():
     quantlib.start_afresh(TODAY)
-    parts = building, discount_factors, books, scaling, floor, termination, warm_query
+    parts = building, discount_factors, books, scaling, floor, termination
     with listening():
         rows = [row for part in parts for row in part()]
     print(aligned(pd.DataFrame(rows, columns=["work", "ours", "peer", "ratio", "target", "met"])))

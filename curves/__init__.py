@@ -1,18 +1,42 @@
 """Discount curves, swap valuation and risk, and collateral agreements."""
 
-from curves.building.calibration import build
-from curves.collateral.agreements import Agreement, example_agreement, read_agreement
-from curves.collateral.discounting import cheapest_to_deliver, discount_curve
-from curves.collateral.leverage import leverage_exposure
-from curves.collateral.termination import terminate
-from curves.curve import Curve
-from curves.market import Market
-from curves.readers.book import read_book
-from curves.readers.quotes import read_quotes
-from curves.settings import CurvesSettings
-from curves.valuation.deltas import hedge, risk
-from curves.valuation.rates import forward_rates, fx_implied_rates, par_rates
-from curves.valuation.values import cash_flows, value
+from typing import TYPE_CHECKING
+
+from refrates.base.surface import on_first_use
+
+if TYPE_CHECKING:
+    from curves.building.calibration import build
+    from curves.collateral.agreements import Agreement, example_agreement, read_agreement
+    from curves.collateral.discounting import cheapest_to_deliver, discount_curve
+    from curves.collateral.leverage import leverage_exposure
+    from curves.collateral.termination import terminate
+    from curves.curve import Curve
+    from curves.market import Market
+    from curves.readers.book import read_book
+    from curves.readers.quotes import read_quotes
+    from curves.settings import CurvesSettings
+    from curves.valuation.deltas import hedge, risk
+    from curves.valuation.rates import forward_rates, fx_implied_rates, par_rates
+    from curves.valuation.values import cash_flows, value
+else:
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        {
+            "building.calibration": "build",
+            "collateral.agreements": "Agreement example_agreement read_agreement",
+            "collateral.discounting": "cheapest_to_deliver discount_curve",
+            "collateral.leverage": "leverage_exposure",
+            "collateral.termination": "terminate",
+            "curve": "Curve",
+            "market": "Market",
+            "readers.book": "read_book",
+            "readers.quotes": "read_quotes",
+            "settings": "CurvesSettings",
+            "valuation.deltas": "hedge risk",
+            "valuation.rates": "forward_rates fx_implied_rates par_rates",
+            "valuation.values": "cash_flows value",
+        },
+    )
 
 __all__ = [
     "Agreement",

@@ -4,6 +4,7 @@ import hashlib
 import secrets
 
 import pandas as pd
+from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from kronedesk.home import Home
@@ -13,6 +14,9 @@ from refrates.base import clock
 from refrates.base.errors import InputError, MissingDataError
 
 _IN_FORCE = col(AccessToken.revoked_at).is_(None)
+_HOLDER = select(AccessToken.role, AccessToken.name, AccessToken.bank).where(
+    AccessToken.sha256 == bindparam("sha256"), _IN_FORCE
+)
 
 
 def _hash(token: str) -> str:
@@ -62,7 +66,5 @@ def any_token(home: Home) -> bool:
 
 def holder_of(home: Home, token: str) -> Caller | None:
     """Looked up on every request, so that a revocation holds at once on every server."""
-    query = select(AccessToken).where(AccessToken.sha256 == _hash(token), _IN_FORCE)
-    with home.store.read() as session:
-        found = session.exec(query).first()
+    found = home.store.glance(_HOLDER, sha256=_hash(token))
     return Caller.of(Role(found.role), found.name, found.bank) if found else None

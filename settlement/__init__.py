@@ -1,7 +1,8 @@
 """Replays a real-time gross settlement system, such as Kronos, under liquidity stress."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from refrates.base.surface import on_first_use
 
 if TYPE_CHECKING:
     from settlement.analyses import (
@@ -16,6 +17,18 @@ if TYPE_CHECKING:
     from settlement.readers import read_accounts, read_payments
     from settlement.settings import LoanRules
     from settlement.synthetic import generate
+else:
+    __getattr__, __dir__ = on_first_use(
+        __name__,
+        {
+            "analyses": "find_loans intraday_liquidity rank_participants "
+            "reverse_stress simulate stress",
+            "indicators": "moving_average",
+            "readers": "read_accounts read_payments",
+            "settings": "LoanRules",
+            "synthetic": "generate",
+        },
+    )
 
 __all__ = [
     "LoanRules",
@@ -30,22 +43,3 @@ __all__ = [
     "simulate",
     "stress",
 ]
-
-# Every command reads this package's settings, and should not pay for importing the rest.
-_HOMES = {
-    "LoanRules": "settings",
-    "generate": "synthetic",
-    "moving_average": "indicators",
-    "read_accounts": "readers",
-    "read_payments": "readers",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'analyses')}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__

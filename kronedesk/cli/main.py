@@ -1,5 +1,7 @@
 """The `kronedesk` program: its commands, and how failures become exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -78,6 +80,9 @@ def commands(group: Any, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Ty
 def run(arguments: Sequence[str] | None = None) -> None:
     # The curves' matrices are small, and BLAS's spinning threads slow them on a busy machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage, so the collector would only slow start and exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Windows gives a pipe its legacy code page, which lacks most letters.
         if isinstance(stream, io.TextIOWrapper):

@@ -3,7 +3,7 @@
 import base64
 import binascii
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -15,6 +15,8 @@ from kronedesk.tokens import holder_of
 from refrates.base.notices import listening
 
 COOKIE = "kronedesk_token"
+
+Result = TypeVar("Result")
 
 
 class GuardedRoute(APIRoute):
@@ -50,6 +52,13 @@ def require(caller: Caller, right: Right) -> None:
     raise HTTPException(403, f"This token gives no access to {right}.")
 
 
+async def briefly(look: Callable[..., Result], home: Home, *arguments: Any) -> Result:
+    """Call what only glances at the store. On SQLite that is quicker than changing threads."""
+    if home.store.is_sqlite:
+        return look(home, *arguments)
+    return await run_in_threadpool(look, home, *arguments)
+
+
 def _unauthorised(reason: str) -> HTTPException:
     return HTTPException(401, reason, {"www-authenticate": "Bearer"})
 
@@ -57,12 +66,12 @@ def _unauthorised(reason: str) -> HTTPException:
 async def _identify(request: Request) -> Caller:
     home: Home = request.app.state.home
     if authorization := request.headers.get("authorization"):
-        if caller := await run_in_threadpool(holder_of, home, _token_in(authorization)):
+        if caller := await briefly(holder_of, home, _token_in(authorization)):
             return caller
         raise _unauthorised("The token is unknown or revoked.")
     # A stale cookie must not lock a browser out of the sign-in page.
     cookie = request.cookies.get(COOKIE)
-    if cookie and (caller := await run_in_threadpool(holder_of, home, cookie)):
+    if cookie and (caller := await briefly(holder_of, home, cookie)):
         return caller
     if not request.app.state.tokens_required:
         return Caller.of(Role.admin)

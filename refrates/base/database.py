@@ -95,15 +95,24 @@ class Store:
             yield session
             session.commit()
 
+    def glance(self, statement: sa.Executable, **parameters: Any) -> sa.Row[Any] | None:
+        """The first row of one query, at a fraction of the cost of a session."""
+        with self._explaining(), self.engine.connect() as connection:
+            return connection.execute(statement, parameters).first()
+
     def close(self) -> None:
         self.engine.dispose()
 
     @contextmanager
     def session(self) -> Iterator[Session]:
         """With no transaction begun, for the few statements that allow none."""
+        with self._explaining(), Session(self.engine, expire_on_commit=False) as session:
+            yield session
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
         try:
-            with Session(self.engine, expire_on_commit=False) as session:
-                yield session
+            yield
         except (sa.exc.IntegrityError, sa.exc.ProgrammingError):
             raise
         except sa.exc.DBAPIError as error:

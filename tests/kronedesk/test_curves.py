@@ -36,9 +36,9 @@ def cita(home, day):
 
 
 def zero_rate(home, day=None):
-    return curves.curve_points(home, "DESTR", ["5Y"], choice=curves.MarketChoice(day))[0][
-        "zero_rate"
-    ]
+    question = home, "DESTR", ["5Y"], None, curves.MarketChoice(day)
+    known = curves.known_points(*question)
+    return known[0]["zero_rate"] if known else curves.curve_table(*question)["zero_rate"][0]
 
 
 @pytest.fixture
@@ -193,8 +193,13 @@ def test_quotes_loaded_elsewhere_show_in_the_next_answer(home):
 
 
 def test_points_are_the_tables_rows(loaded, home):
+    question = home, "DESTR", ["2030-06-28", "40Y"], "usd-cash"
     with listening():
-        points = curves.curve_points(home, "DESTR", ["2030-06-28", "40Y"], "usd-cash")
+        assert curves.known_points(*question) is None
+        # The first answer stores the build, and so changes the store once more.
+        curves.curve_table(*question)
+        curves.curve_table(*question)
+        points = curves.known_points(*question)
     assert (
         json.loads(json.dumps(points))
         == loaded("show", "DESTR", "--at", "2030-06-28,40Y", "--csa", "usd-cash").rows

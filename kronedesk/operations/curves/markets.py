@@ -5,25 +5,27 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from curves import Market, read_quotes
+from curves import Curve, Market, read_quotes
 from curves.conventions import CONVENTIONS
 from curves.quotes import FLAGGED, Quote, matching, quotes_on
-from curves.store.builds import Build, Recipe, Version, add_build, latest_build, version
+from curves.store.builds import VERSION_QUERY, Build, Recipe, Version, add_build, latest_build
 from curves.store.quotes import day_quotes, latest_day
 from kronedesk.home import Home
 from kronedesk.operations.curves.inputs import MarketChoice, Needs
 from kronedesk.operations.rates.rules import rulebook
 from refrates.base import clock
 from refrates.base.errors import InputError, MissingDataError, StoreError
-from refrates.base.notices import inform, warn
+from refrates.base.notices import Notice, inform, warn
 
 _ANY_CURVE: Needs = (tuple(CONVENTIONS),)
 _REMEMBERED = 32
+# A market's curves under the example agreements, by curve and example, with their warnings.
+_Under = dict[tuple[str, str], tuple[Curve, list[Notice]]]
 _SHOWN_DECIMALS = {"discount_factor": 10, "standard_error": 10, "error": 12} | dict.fromkeys(
     (
         "delta",
@@ -44,6 +46,7 @@ class Dated:
 
     market: Market
     age_days: int
+    under: _Under = field(default_factory=dict)
 
     @property
     def description(self) -> str:
@@ -59,9 +62,11 @@ class Dated:
         return table
 
 
-class _Found(NamedTuple):
+@dataclass(frozen=True)
+class _Found:
     market: Market
     remarks: tuple[str, ...] = ()
+    under: _Under = field(default_factory=dict)
 
 
 @dataclass
@@ -81,19 +86,31 @@ def find_market(home: Home, choice: MarketChoice, needs: Needs = (), wants: Need
     """The latest market with the curves needed, and if any day has them, those wanted too."""
     asked = choice.date and clock.check_day(choice.date)
     if choice.quotes is None:
-        market, remarks = _remembered(home, choice, needs or _ANY_CURVE, wants)
-        asked = asked or clock.now().date()
-    else:
-        day, quotes = quotes_on(
-            read_quotes(choice.quotes, options=choice.read_options(home)), asked
-        )
-        market, remarks = _Found(with_changes(current_recipe(home, day, quotes), choice).market())
-    dated = Dated(market, max((asked - market.date).days, 0) if asked else 0)
+        return _dated(_remembered(home, choice, needs or _ANY_CURVE, wants), choice)
+    day, quotes = quotes_on(read_quotes(choice.quotes, options=choice.read_options(home)), asked)
+    market = with_changes(current_recipe(home, day, quotes), choice).market()
+    return _dated(_Found(market), choice)
+
+
+def known_market(home: Home, choice: MarketChoice, needs: Needs, wants: Needs) -> Dated | None:
+    """What `find_market` has found before, if the store has not changed since. It never waits."""
+    known = _memories.get(home, _Memory()).answers.get((choice, needs, wants))
+    return _dated(known[1], choice) if known and known[0] == _version(home) else None
+
+
+def _version(home: Home) -> Version:
+    return Version(*home.store.glance(VERSION_QUERY) or ())
+
+
+def _dated(found: _Found, choice: MarketChoice) -> Dated:
+    market = found.market
+    asked = choice.date or (clock.now().date() if choice.quotes is None else market.date)
+    dated = Dated(market, max((asked - market.date).days, 0), found.under)
     if choice.date and dated.age_days:
         warn(f"{dated.description} There are none for {choice.date}; all is as of the older day.")
     for warning in market.warnings:
         warn(warning)
-    for remark in remarks:
+    for remark in found.remarks:
         inform(remark)
     return dated
 
@@ -145,8 +162,7 @@ def stored_day(
 
 def _remembered(home: Home, choice: MarketChoice, needs: Needs, wants: Needs) -> _Found:
     memory = _memories.get(home) or _memories.setdefault(home, _Memory())
-    with home.store.read() as session:
-        current = version(session)
+    current = _version(home)
     key = replace(choice, fixings=None), needs, wants
     if (known := memory.answers.get(key)) and known[0] == current:
         return known[1]

@@ -21,9 +21,9 @@ from kronedesk.operations.curves.inputs import (
     optional_agreement,
     wants_of,
 )
-from kronedesk.operations.curves.markets import Dated, find_market
+from kronedesk.operations.curves.markets import Dated, find_market, known_market
 from refrates.base.errors import InputError
-from refrates.base.notices import inform
+from refrates.base.notices import inform, listening, warn
 from refrates.base.tenors import Tenor
 
 MAX_DATES = 100_000
@@ -36,26 +36,28 @@ def _market_for(
     return find_market(home, choice, needs, wants_of([agreement], needs))
 
 
-def _columns(
-    home: Home,
-    curve: str,
-    at: Sequence[When] | None,
-    source: AgreementSource | None,
-    choice: MarketChoice,
-) -> tuple[Dated, curves.Curve, dict[str, Any]]:
+def _shown(dated: Dated, name: str, source: AgreementSource | None) -> curves.Curve:
+    own = dated.market[name]
+    if source is None:
+        return own
+    if not is_overnight(name):
+        inform(f"An agreement does not change {name}; this is its {currency_of(name)} discounting.")
+    if not isinstance(source, str):
+        return curves.discount_curve(dated.market, name, as_agreement(source))
+    if (name, source) not in dated.under:
+        with listening() as notices:
+            curve = curves.discount_curve(dated.market, name, as_agreement(source))
+        dated.under[name, source] = curve, notices
+    curve, notices = dated.under[name, source]
+    for notice in notices:
+        (warn if notice.level == "warning" else inform)(notice.text)
+    return curve
+
+
+def _columns(curve: curves.Curve, at: Sequence[When] | None) -> dict[str, Any]:
     if at is not None and not 0 < len(at) <= MAX_DATES:
         raise InputError(f"Ask for 1 to {MAX_DATES:,} dates at a time.")
-    name, agreement = curve_name(curve), optional_agreement(source)
-    dated = _market_for(home, name, agreement, choice)
-    shown: curves.Curve = dated.market[name]
-    if agreement:
-        shown = curves.discount_curve(dated.market, name, agreement)
-        if not is_overnight(name):
-            inform(
-                f"An agreement does not change {name}; this is its {currency_of(name)} discounting."
-            )
-    dates = None if at is None else [_as_date(when, shown.today) for when in at]
-    return dated, shown, shown.columns(dates)
+    return curve.columns(None if at is None else [_as_date(when, curve.today) for when in at])
 
 
 def _as_date(when: When, today: int) -> dt.date:
@@ -67,15 +69,20 @@ def _as_date(when: When, today: int) -> dt.date:
     return to_date(after(today, parsed) if isinstance(parsed, Tenor) else parsed)
 
 
-def curve_points(
+def known_points(
     home: Home,
     curve: str,
     at: Sequence[When] | None = None,
-    agreement: AgreementSource | None = None,
+    example: str | None = None,
     choice: MarketChoice = LATEST,
-) -> list[dict[str, Any]]:
-    """The rows of `curve_table`, ready for JSON, at a fraction of the cost of a DataFrame."""
-    dated, _, columns = _columns(home, curve, at, agreement, choice)
+) -> list[dict[str, Any]] | None:
+    """The rows of `curve_table`, ready for JSON, or None if the curve must first be built."""
+    name = curve_name(curve)
+    needs = needs_of([name])
+    dated = known_market(home, choice, needs, wants_of([optional_agreement(example)], needs))
+    if dated is None or (example is not None and (name, example) not in dated.under):
+        return None
+    columns = _columns(_shown(dated, name, example), at)
     columns["date"] = columns["date"].astype(str)
     age = dated.age() | {"curve_date": str(dated.market.date)}
     rows = zip(*(values.tolist() for values in columns.values()), strict=True)
@@ -94,7 +101,10 @@ def curve_table(
     `at` holds dates, or tenors from the curve's date; without it the rows are the pillars.
     A simulated agreement adds the discount factor's standard_error.
     """
-    dated, shown, columns = _columns(home, curve, at, agreement, choice)
+    name = curve_name(curve)
+    dated = _market_for(home, name, optional_agreement(agreement), choice)
+    shown = _shown(dated, name, agreement)
+    columns = _columns(shown, at)
     method = None if agreement else dated.market.methods.get(shown.name)
     return dated.captioned(
         pd.DataFrame(columns | dated.age()),

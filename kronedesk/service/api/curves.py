@@ -4,6 +4,7 @@ import json
 from typing import Annotated, Literal
 
 from fastapi import Query, Response
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
 from kronedesk.home import Home
@@ -11,7 +12,7 @@ from kronedesk.operations import curves
 from kronedesk.operations.curves import MarketChoice
 from kronedesk.operations.curves.queries import MAX_DATES
 from kronedesk.roles import Right
-from kronedesk.service.access import TheHome, router_for
+from kronedesk.service.access import TheHome, briefly, router_for
 from kronedesk.service.forms import BookForm
 from kronedesk.service.replies import TABLE, Day, From, Name, Reply, TableReply, To
 
@@ -19,6 +20,7 @@ router = router_for(Right.curves, prefix="/curves", tags=["Curves"], responses=T
 
 OnDate = Annotated[Day | None, Query(description="The latest curves up to this date are used.")]
 Csa = Annotated[Name | None, Query(description="One of /curves/agreements.")]
+_FEW_POINTS = 200
 _WHEN = "Dates or tenors, separated by commas."
 Points = Annotated[str | None, Query(max_length=20_000, description=_WHEN)]
 Ends = Annotated[str, Query(max_length=20_000, description=_WHEN, examples=["1Y,5Y"])]
@@ -34,14 +36,15 @@ def _split(text: str | None) -> list[str] | None:
     return None if text is None else text.split(",")
 
 
-def _points(
+async def _points(
     home: Home, reply: TableReply, curve: str, at: list[str] | None, csa: str | None, on: Day | None
 ) -> Response:
-    question = home, curve, at, csa, MarketChoice(on)
-    if reply.style == "json":
-        # The desk's most frequent request goes without a DataFrame, which would treble its time.
-        return reply.of_bytes(json.dumps(curves.curve_points(*question)).encode(), None)
-    return reply(curves.curve_table(*question))
+    question = curve, at, csa, MarketChoice(on)
+    # The desk's most frequent request needs no DataFrame and no thread, each slower than itself.
+    is_small = reply.style == "json" and len(at or ()) <= _FEW_POINTS
+    if is_small and (rows := await briefly(curves.known_points, home, *question)):
+        return reply.of_bytes(json.dumps(rows).encode(), None)
+    return await run_in_threadpool(lambda: reply(curves.curve_table(home, *question)))
 
 
 @router.get("/dates")
@@ -63,7 +66,7 @@ def quotes(home: TheHome, reply: Reply, curve: Name | None = None, date: OnDate 
 
 
 @router.get("/show/{curve}")
-def curve(
+async def curve(
     home: TheHome,
     reply: Reply,
     curve: Name,
@@ -72,13 +75,13 @@ def curve(
     csa: Csa = None,
 ) -> Response:
     """Discount factors, and zero and forward rates in percent, at the pillars or at `at`."""
-    return _points(home, reply, curve, _split(at), csa, date)
+    return await _points(home, reply, curve, _split(at), csa, date)
 
 
 @router.post("/show/{curve}")
-def curve_batch(home: TheHome, reply: Reply, curve: Name, batch: Batch) -> Response:
+async def curve_batch(home: TheHome, reply: Reply, curve: Name, batch: Batch) -> Response:
     """The same, for more dates than fit in an address."""
-    return _points(home, reply, curve, batch.at, batch.csa, batch.date)
+    return await _points(home, reply, curve, batch.at, batch.csa, batch.date)
 
 
 @router.get("/forward/{curve}")

@@ -217,7 +217,7 @@ def test_a_wrong_last_row_is_not_taken_for_a_note(last):
         ("bank,sum\nA,1\n", "row 1: no column amount. Found 'bank', 'sum'"),
         ("bank,amount\n", "no deposits"),
         ("\n\n", "is empty"),
-        (gzip.compress(b"bank,amount\nA,1\n")[:-6], "incomplete gzip"),
+        (gzip.compress(b"bank,amount\nA,1\n", mtime=0)[:-6], "incomplete gzip"),
         (b"\xd0\xcf\x11\xe0 and so on", "Save it as .xlsx"),
     ],
 )
