@@ -1,18 +1,20 @@
 """Three months of a synthetic market, passed through the real code from reports to stress test."""
 
 import shutil
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from sqlmodel import func, select
 
 import settlement
 from curves import synthetic as synthetic_curves
-from kronedesk.daily.job import run_daily
+from kronedesk.daily.job import publish, run_daily
 from kronedesk.home import DEMO_MARK, Home
 from kronedesk.kinds import Kind
 from kronedesk.loading import load
@@ -101,10 +103,10 @@ def _load(home: Home, kind: Kind, frame: pd.DataFrame, at: datetime) -> None:
     load(home, kind, path, now=at)
 
 
-def _run_job(home: Home, at: datetime) -> None:
-    lines = run_daily(home, at)
-    for failure in lines["detail"][lines["outcome"] == "failed"]:
-        raise KronedeskError(f"The demo's daily job failed: {failure}")
+def _check(lines: Iterable[Any]) -> None:
+    for line in lines:
+        if line.outcome == "failed":
+            raise KronedeskError(f"The demo's daily job failed: {line.detail}")
 
 
 def _publish_fixings(home: Home, days: list[date], seed: int, now: datetime) -> dict[str, str]:
@@ -117,7 +119,7 @@ def _publish_fixings(home: Home, days: list[date], seed: int, now: datetime) -> 
     _load(home, Kind.contributions, synthetic_rates.contributions(days, policy, seed=seed), opening)
     for deadline in deadlines:
         if deadline <= now:
-            _run_job(home, deadline)
+            _check(publish(home, deadline))
 
     destr = series.history(home, "DESTR")
     latest, thin = destr.iloc[-1], destr[destr["method"] == "contingency"].iloc[0]
@@ -143,7 +145,7 @@ def _load_market(home: Home, days: list[date], destr: pd.Series, seed: int, now:
     _load(home, Kind.quotes, pd.concat(quotes), now)
     _load(home, Kind.payments, payments, now)
     _load(home, Kind.accounts, accounts, now)
-    _run_job(home, now)
+    _check(run_daily(home, now).itertuples())
 
 
 def _describe_curves(home: Home, book: Path) -> dict[str, str]:

@@ -51,7 +51,7 @@ def run_steps(home: Home, now: dt.datetime, *, collect: bool) -> list[Line]:
             lines += _intake(home, files, _RATE_KINDS, now)
             if collect and home.settings.rates.collectors:
                 lines += guarded("collect", "", _collect(home, now))
-            lines += guarded("publish", "", _publish(home, now))
+            lines += guarded("publish", "", publish(home, now))
             lines += guarded("outbox", "", write_outbox(home))
     except Timeout:
         raise KronedeskError(f"Another run has been publishing for {_PUBLISHING_WAIT} s.") from None
@@ -104,7 +104,7 @@ def _collect(home: Home, now: dt.datetime) -> Iterator[Line]:
             yield Line("collect", source, None, outcome, f"{rows:,} rows, {new:,} new")
 
 
-def _publish(home: Home, now: dt.datetime) -> Iterator[Line]:
+def publish(home: Home, now: dt.datetime) -> Iterator[Line]:
     def as_lines(step: str, events: Iterator[Event]) -> Iterator[Line]:
         return (Line(step, *event) for event in events)
 

@@ -1,5 +1,6 @@
 """Pages as lists of panels, each of which may have nothing to show without spoiling the rest."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,7 +47,16 @@ def ask(operation: Callable[..., pd.DataFrame], *arguments: Any, **options: Any)
     try:
         return Answer(operation(*arguments, **options))
     except InputError as error:
-        return Answer(message=str(error), is_error=not isinstance(error, MissingDataError))
+        return Answer(
+            message=_for_a_page(str(error)), is_error=not isinstance(error, MissingDataError)
+        )
+
+
+def _for_a_page(message: str) -> str:
+    """As a sentence, and pointing to the Upload page where it points to the command line."""
+    text = re.sub(r"Load some with `.*", "Upload some first.", message).replace("`", "")
+    starts_with_word = text.partition(" ")[0].isalpha()
+    return (text[:1].upper() + text[1:] if starts_with_word else text).rstrip(".") + "."
 
 
 @dataclass(frozen=True)
