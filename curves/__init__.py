@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from curves.building.calibration import build
     from curves.collateral.agreements import Agreement, example_agreement, read_agreement
     from curves.collateral.discounting import cheapest_to_deliver, discount_curve
+    from curves.collateral.haircuts import shortfall
     from curves.collateral.leverage import leverage_exposure
     from curves.collateral.termination import terminate
     from curves.curve import Curve
@@ -25,6 +26,7 @@ else:
             "building.calibration": "build",
             "collateral.agreements": "Agreement example_agreement read_agreement",
             "collateral.discounting": "cheapest_to_deliver discount_curve",
+            "collateral.haircuts": "shortfall",
             "collateral.leverage": "leverage_exposure",
             "collateral.termination": "terminate",
             "curve": "Curve",
@@ -57,6 +59,7 @@ __all__ = [
     "read_book",
     "read_quotes",
     "risk",
+    "shortfall",
     "terminate",
     "value",
 ]

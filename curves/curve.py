@@ -65,7 +65,7 @@ class Curve(ABC):
 
     def columns(self, dates: Any = None) -> dict[str, Any]:
         """The columns of `table` as plain arrays, which is much quicker for a few dates."""
-        days = self.pillar_days if dates is None else self._days(dates).ravel()
+        days = self._days_or_pillars(dates)
         last = days.max(initial=0)
         discount = np.exp(self.log_discounts(last)[days])
         columns = {
@@ -95,8 +95,13 @@ class Curve(ABC):
             daily.flags.writeable = False
             if not np.abs(daily).max() < _MAX_LOG:
                 raise InputError(f"{self.name} reaches absurd rates; check its quotes and spreads.")
-            self._daily = daily
+            # Threads share curves without a lock. A longer table starts with the same values.
+            self._daily = max(self._daily, daily, key=len)
         return daily[: last + 1]
+
+    def is_ready(self, dates: Any = None) -> bool:
+        """Whether `columns` would only look these dates up, with no option left to value."""
+        return bool(self._days_or_pillars(dates).max(initial=0) + 1 < len(self._daily))
 
     def sampling_error(self, last: int) -> Floats | None:
         """The standard error of each day's log discount factor, if the curve is simulated."""
@@ -115,6 +120,9 @@ class Curve(ABC):
             early = to_date(self.today + days.min())
             raise InputError(f"{early} is before {self.date}, the date of the {self.name} curve.")
         return days
+
+    def _days_or_pillars(self, dates: Any) -> Integers:
+        return self.pillar_days if dates is None else self._days(dates).ravel()
 
     def _zero_rates(self, days: Integers) -> Any:
         days = np.maximum(days, 1)

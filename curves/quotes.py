@@ -64,7 +64,9 @@ class Quote(NamedTuple):
         if not math.isfinite(self.quote):
             return "quote", "a number"
         if self.instrument == "fx-spot":
-            return None if 1e-3 < self.quote < 1e3 else ("quote", "an exchange rate")
+            # Danish banks quote kroner for 100 units, which would shrink every FX swap's points.
+            fits = 0.02 < self.quote < 50
+            return None if fits else ("quote", "the price of one unit, such as 7.46 and not 746")
         if self.instrument != "fx-swap" and abs(self.quote * UNITS[self.instrument]) > 1:
             return "quote", "a rate in percent or a basis in basis points, of at most 100%"
         if self.instrument == "zero" and self.start:

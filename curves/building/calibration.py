@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from curves.building.changes import check_changes, completed
 from curves.building.crosses import derive_crosses
 from curves.building.instruments import resolve
 from curves.building.jumps import find_jumps
@@ -38,9 +39,11 @@ def build(
     Keywords change single settings, as in `build(quotes, interpolation="log-cubic")`.
     """
     settings = settings or CurvesSettings()
+    day, chosen = quotes_on(quotes, date)
     if changes:
-        settings = validate(CurvesSettings, dict(settings) | changes, "Curve settings")
-    market = calibrate(*quotes_on(quotes, date), settings, calendars)
+        settings = validate(CurvesSettings, dict(settings) | completed(changes), "Curve settings")
+        check_changes({name: getattr(settings, name) for name in changes}, day, chosen)
+    market = calibrate(day, chosen, settings, calendars)
     for warning in market.warnings:
         warn(warning)
     return market

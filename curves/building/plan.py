@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from curves.conventions import (
     DISCOUNTING,
@@ -84,6 +85,11 @@ class Plan:
         return ", or ".join(" and ".join(legs) for legs in convention.legs)
 
 
+def _looks_inverted(pair: str, spot: float) -> bool:
+    """A krone has always been worth much less than a euro or a dollar."""
+    return (pair.endswith("DKK") and spot < 1) or (pair.startswith("DKK") and spot > 1)
+
+
 def make_plan(
     today: int, quotes: Sequence[Quote], settings: CurvesSettings, calendars: Calendars
 ) -> tuple[Plan, list[Quote], list[str]]:
@@ -97,7 +103,11 @@ def make_plan(
             raise InputError(f"{quote} is quoted at both {spots[quote.curve]} and {quote.quote}.")
     usable = [quote for quote in quotes if quote.instrument != "fx-spot"]
     conventions = settings.curve_conventions()
-    warnings: list[str] = []
+    warnings = [
+        f"{curve} fx-spot at {spot:g} looks inverted; it is read as {pair[4:]} for one {pair[:3]}."
+        for curve, spot in spots.items()
+        if _looks_inverted(pair := cast(CrossConvention, conventions[curve]).pair, spot)
+    ]
     while True:
         groups = dict.fromkeys((quote.curve, quote.instrument) for quote in usable)
         quoted = {curve for curve, _ in groups}

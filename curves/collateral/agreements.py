@@ -1,14 +1,16 @@
 """A collateral agreement, as it is written in TOML."""
 
+import re
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from curves.conventions import DISCOUNTING, CurveName
 from refrates.base.errors import InputError
 from refrates.base.models import Section, parse_toml, validate
+from refrates.base.notices import warn
 from refrates.base.sources import Source, Upload
 from refrates.base.tenors import Tenor
 
@@ -19,18 +21,36 @@ EXAMPLES = (*STANDARD_EXAMPLES, "floored", "multi-currency")
 CURRENCIES = (*DISCOUNTING, "AUD", "CAD", "CHF", "GBP", "JPY", "NOK", "SEK")
 
 _MAX_SPREAD_BP = 2000
+# From here up, a bare number is more likely a percentage, or the share that is left after the cut.
+_SUSPECT_HAIRCUT = 0.5
 _REPO_KEYS = {"repo_spread_bp", "csa_haircut", "repo_haircut", "unsecured_spread_bp"}
 
 
-def _haircut(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().endswith("%"):
-        value = float(value.strip()[:-1].replace(",", ".")) / 100
-    if isinstance(value, int | float) and not 0 <= value < 1:
+def _percent(value: Any) -> float | None:
+    """The number in a text such as "2.5%"."""
+    found = isinstance(value, str) and re.fullmatch(r"\s*(-?\d+(?:[.,]\d+)?)\s*%\s*", value)
+    return float(found[1].replace(",", ".")) if found else None
+
+
+def _floor(value: Any) -> Any:
+    return value if (percent := _percent(value)) is None else percent
+
+
+def _haircut(value: Any, field: ValidationInfo) -> Any:
+    percent = _percent(value)
+    share = value if percent is None else percent / 100
+    if not isinstance(share, int | float) or not 0 <= share < 1:
         raise ValueError('a haircut is a fraction below 1, such as 0.2 or "20%"')
-    return value
+    if percent is None and share >= _SUSPECT_HAIRCUT:
+        warn(
+            f"{field.field_name} = {share:g} is read as a haircut of {100 * share:g}%. "
+            f'To say so, write "{100 * share:g}%"; for {share:g} percent, write "{share:g}%".'
+        )
+    return share
 
 
 _Haircut = Annotated[float, Field(strict=True), BeforeValidator(_haircut)]
+_Floor = Annotated[float, Field(ge=-100, le=20, strict=True), BeforeValidator(_floor)]
 _Spread = Annotated[float, Field(ge=-_MAX_SPREAD_BP, le=_MAX_SPREAD_BP, strict=True)]
 _Volatility = Annotated[float, Field(ge=0, le=500, strict=True)]
 _MeanReversion = Annotated[float, Field(ge=0, le=5, strict=True)]
@@ -94,7 +114,7 @@ class Collateral(Section):
         if self.csa_haircut != self.repo_haircut:
             if "unsecured_spread_bp" not in self.model_fields_set:
                 raise ValueError("unsecured_spread_bp is needed, since the two haircuts differ")
-            if abs(self.funding_gap * self.unsecured_spread_bp) > _MAX_SPREAD_BP:
+            if abs(self.funding_cost_bp) > _MAX_SPREAD_BP:
                 raise ValueError(f"csa_haircut would move rates by over {_MAX_SPREAD_BP} bp")
         return self
 
@@ -103,14 +123,13 @@ class Collateral(Section):
         """The cash to be raised unsecured, for each unit of exposure."""
         return (1 - self.repo_haircut) / (1 - self.csa_haircut) - 1
 
-    def shortfall(self, exposure: float) -> dict[str, float]:
-        """The `bonds` that a repo leaves lacking, the `cash` that takes, and its `yearly_cost`."""
-        cash = exposure * self.funding_gap
-        return {
-            "bonds": cash / (1 - self.repo_haircut),
-            "cash": cash,
-            "yearly_cost": cash * self.unsecured_spread_bp / 10_000,
-        }
+    @property
+    def funding_cost_bp(self) -> float:
+        return self.funding_gap * self.unsecured_spread_bp
+
+    def terms(self, payment_currency: str) -> "Collateral":
+        """Equal for two entries that describe the same collateral."""
+        return self.model_copy(update={"name": None, "currency": self.currency or payment_currency})
 
     def label(self, payment_currency: str) -> str:
         kind = "cash" if self.kind == "cash" else "bonds"
@@ -132,9 +151,18 @@ class Model(Section):
 
 class Agreement(Section):
     name: Annotated[str, Field(max_length=200)] = "Agreement"
-    floor: Annotated[float, Field(ge=-100, le=20, strict=True)] | None = None  # percent
+    floor: _Floor | None = None  # percent
     collateral: tuple[Collateral, ...]
     model: Model = Field(default_factory=Model)
+
+    @field_validator("collateral", "model", mode="before")
+    @classmethod
+    def _no_stray_floor(cls, given: Any) -> Any:
+        # In TOML, a key written below a table's heading belongs to that table.
+        tables = given if isinstance(given, list | tuple) else [given]
+        if any(isinstance(table, dict) and "floor" in table for table in tables):
+            raise ValueError("floor belongs at the top of the file, above the first table")
+        return given
 
     @field_validator("collateral", mode="before")
     @classmethod

@@ -54,8 +54,14 @@ def discounting(market: Market, curve: str, agreement: Agreement) -> Discounting
                 f"{agreement.name}: collateral[{place}].basis_bp does not apply to payments in "
                 f"{entry.currency} itself. For a margin on the OIS rate, use spread_bp."
             )
-    if agreement.floor is not None and not agreement.model.volatility_bp:
+    model, is_choice = agreement.model, len(agreement.collateral) > 1
+    if agreement.floor is not None and not model.volatility_bp:
         inform(f"{agreement.name}: with no model.volatility_bp, the floor has no time value.")
+    elif agreement.floor is not None and is_choice and model.basis_volatility_bp is None:
+        warn(
+            f"{agreement.name}: the floor's volatility of {model.volatility_bp:g} bp is also used "
+            "for the spread between the kinds of collateral. Give model.basis_volatility_bp."
+        )
     return _discounting(market, ois, agreement)
 
 
@@ -74,9 +80,12 @@ def _discounting(market: Market, ois: InterpolatedCurve, agreement: Agreement) -
         for place, entry in enumerate(agreement.collateral, 1)
     )
     curve: Curve = choices[0].reshaped(name, choices[0].shape)
-    if len(choices) > 1:
+    # The same collateral listed twice is no choice, and must not be given option value.
+    terms = [entry.terms(currency_of(ois.name)) for entry in agreement.collateral]
+    distinct = dict(zip(terms, choices, strict=True)).values()
+    if len(distinct) > 1:
         # Ranking makes the result independent of the order in which they are listed.
-        ranked = sorted(choices, key=lambda choice: choice.log_discounts(_RANKING_DAYS)[-1])
+        ranked = sorted(distinct, key=lambda choice: choice.log_discounts(_RANKING_DAYS)[-1])
         spread = _spread_model(model)
         solver = partial(_time_value, spread, model) if spread.moves else None
         curve = HighestCurve(name, ranked, solver)

@@ -19,7 +19,7 @@ def earning_curve(
 ) -> InterpolatedCurve:
     """`where` names the collateral's place in its agreement, for messages."""
     currency = currency_of(ois.name)
-    spread_bp = collateral.spread_bp - collateral.funding_gap * collateral.unsecured_spread_bp
+    spread_bp = collateral.spread_bp - collateral.funding_cost_bp
     if unsecured := collateral.unsecured_curve:
         key = f"{where}.unsecured_curve = {unsecured!r}"
         if currency_of(unsecured) != currency:

@@ -45,7 +45,9 @@ class HighestCurve(Curve):
             grid = time_grid(last, self.pillar_days)
             logs = np.array([curve.log_discounts(grid[-1])[grid] for curve in self._curves])
             gaps = np.diff(logs[1:] - logs[0]) / np.diff(grid / YEAR)
-            self._solution = solution = _Solution(grid, self._time_value(grid / YEAR, gaps))
+            solution = _Solution(grid, self._time_value(grid / YEAR, gaps))
+            # Meanwhile another thread may have solved further ahead.
+            self._solution = max(self._solution or solution, solution, key=lambda s: len(s.grid))
         return solution
 
     def _tabulate(self, last: int) -> Floats:

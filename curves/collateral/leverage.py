@@ -6,18 +6,13 @@ import numpy as np
 
 from curves.days import PERCENT, YEAR, Floats, Integers, months_later
 
-# Interest-rate derivatives: the share of notional that is added beyond each remaining term.
-_ADD_ONS = ((1, 0.005), (5, 0.015))
+# Interest-rate derivatives: the share of notional that is added, up to and beyond these years.
+_TERMS, _SHARES = (1, 5), np.array([0, 0.005, 0.015])
 
 
 def leverage_exposure(pv: Any, notional: Any, years: Any, *, cash: bool) -> Any:
     """Positive value, less cash collateral, plus the add-on for `years` of remaining term."""
-    share = np.select([np.greater(years, term) for term, _ in _ADD_ONS[::-1]], _shares()[::-1])
-    return _exposure(pv, np.abs(notional) * share, cash)
-
-
-def _shares() -> list[float]:
-    return [share for _, share in _ADD_ONS]
+    return _exposure(pv, np.abs(notional) * _SHARES[np.searchsorted(_TERMS, years)], cash)
 
 
 def _exposure(pv: Any, add_on: Any, cash: Any) -> Any:
@@ -28,7 +23,7 @@ def _exposure(pv: Any, add_on: Any, cash: Any) -> Any:
 def daily_add_on(today: int, maturities: Integers, notionals: Floats, last: int) -> Floats:
     """The swaps' gross add-on on each of the `last` days from today."""
     add_on = np.zeros(last)
-    for (term, _), rise in zip(_ADD_ONS, np.diff(_shares(), prepend=0), strict=True):
+    for term, rise in zip(_TERMS, np.diff(_SHARES), strict=True):
         drops = np.clip(months_later(maturities, -12 * term) - today, 0, last)
         dropping = np.bincount(drops, notionals, last + 1)
         add_on += rise * np.cumsum(dropping[::-1])[::-1][1:]

@@ -4,6 +4,7 @@ import pandas as pd
 
 from curves.conventions import DISCOUNTING
 from curves.valuation.book import Book, index_name
+from refrates.base.notices import warn
 from refrates.base.reading import (
     Choice,
     Column,
@@ -15,11 +16,13 @@ from refrates.base.reading import (
     ReadOptions,
     Sheet,
     Source,
+    Table,
     Text,
     open_sheet,
 )
 
 _INDICES = ", ".join(name for names in DISCOUNTING.values() for name in names)
+_USUAL_SPREADS = 0.01, 1  # percent
 _SIDES = {
     "pay": ("payer", "pay fixed", "betal", "betaler"),
     "receive": ("receiver", "rec", "receive fixed", "modtag", "modtager"),
@@ -39,7 +42,7 @@ BOOK = Layout(
             Rate(warn_fractions=False),
             required=False,
             default=0.0,
-            aliases=("spænd", "tillæg"),
+            aliases=("floating spread", "float spread", "margin", "spænd", "tillæg", "marginal"),
         ),
     ),
 )
@@ -55,4 +58,21 @@ def read_book(source: Source | Sheet, *, options: ReadOptions | None = None) -> 
         table.reject(*fault)
     table.reject(table.frame["id"].duplicated(), "id", "an id that no earlier row has")
     table.check()
+    _question_spreads(table)
     return table.frame
+
+
+def _question_spreads(table: Table) -> None:
+    """Desks write spreads in three units, and a bare number does not say which."""
+    if not table.has("spread") or table.is_scaled("spread"):
+        return
+    sizes = table.frame["spread"].abs()
+    usual = sizes.between(*_USUAL_SPREADS, inclusive="left") | (sizes == 0)
+    doubtful = table.frame[~usual & ~table.in_percent("spread")]
+    if len(doubtful):
+        trade, spread = doubtful.iloc[0][["id", "spread"]]
+        warn(
+            f"{table.name}: the spread of trade {trade} is read as {spread:g}%, or "
+            f"{100 * spread:g} bp. To settle the unit, write the % sign or head the column "
+            "spread_bp."
+        )

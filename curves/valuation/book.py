@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from curves.conventions import DISCOUNTING, currency_of, curve_name
-from curves.days import PERCENT, Flags, Floats, Integers, day_numbers
+from curves.days import BASIS_POINT, PERCENT, Flags, Floats, Integers, day_numbers
 from refrates.base.errors import InputError
 
 MAX_TRADES = 250_000
+MAX_NOTIONAL = 1e15
 MAX_SPREAD = 10  # percent
 # Rolling and a payment lag can put the last payment this many days after the end date.
 SETTLING_DAYS = 40
@@ -69,6 +70,7 @@ class Book:
             start[pd.notna(starts)] = day_numbers(starts[pd.notna(starts)])
         size, rate = _numbers(frame, "notional"), _numbers(frame, "fixed_rate") * PERCENT
         spread = np.nan_to_num(_numbers(frame, "spread")) * PERCENT
+        spread += np.nan_to_num(_numbers(frame, "spread_bp")) * BASIS_POINT
         book = cls(
             frame["id"].array if "id" in frame else np.arange(1, len(frame) + 1),
             [index_name(str(name)) for name in spellings],
@@ -86,7 +88,11 @@ class Book:
         is_swap = ~self.is_cash_flow
         is_currency = np.array([name in DISCOUNTING for name in self.curves])[self.curve]
         yield signs == 0, "side", "pay or receive"
-        yield ~((size > 0) & (size < 1e15)), "notional", "an amount above 0; side gives its sign"
+        yield (
+            ~((size > 0) & (size < MAX_NOTIONAL)),
+            "notional",
+            "an amount above 0; side gives its sign",
+        )
         yield is_swap & is_currency, "curve", "the swap's floating index, such as DKK-CIBOR-6M"
         yield is_swap & (self.start >= self.end), "start", "a date before the end"
         yield (
@@ -99,6 +105,7 @@ class Book:
             "spread",
             f"a spread in percent, within ±{MAX_SPREAD} (or head the column spread_bp)",
         )
+        yield self.is_cash_flow & (self.spread != 0), "spread", "none on a single cash flow"
 
     def currency(self) -> Any:
         return np.array([currency_of(name) for name in self.curves], object)[self.curve]

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from curves.conventions import currency_of
+from curves.conventions import IndexConvention, currency_of
 from curves.curve import Curve
-from curves.days import Floats, Integers, year_fraction
+from curves.days import Flags, Floats, Integers, year_fraction
 from curves.market import Market
 from curves.schedules import Periods, swap_schedules
 from curves.valuation.book import SETTLING_DAYS, Book
-from curves.valuation.past import Past, Settled
+from curves.valuation.past import Past, Settled, check_fixings
 from refrates.base.errors import InputError
 
 # Small enough for a batch's arrays to stay in the processor's cache.
@@ -75,13 +75,27 @@ def resolve_legs(
 ) -> Iterator[Legs]:
     """Trades that ended long ago are passed over, so their curves need not exist any more."""
     today = market.plan.today
+    live = book.end + SETTLING_DAYS > today
+    if fixings is not None:
+        check_fixings(fixings, list(_fixed_indices(book, live, market)))
     for code, name in enumerate(book.curves):
         if currency in (None, currency_of(name)):
-            own = (book.curve == code) & (book.end + SETTLING_DAYS > today)
+            own = (book.curve == code) & live
             if (rows := np.flatnonzero(own & book.is_cash_flow)).size:
                 yield _cash_flows(book, rows, currency_of(name), today)
             if (rows := np.flatnonzero(own & ~book.is_cash_flow)).size:
                 yield from _swaps(book, rows, name, market, fixings)
+
+
+def _fixed_indices(book: Book, live: Flags, market: Market) -> Iterator[IndexConvention]:
+    """The indices of the swaps that have had their first fixing."""
+    plan = market.plan
+    for code, name in enumerate(book.curves):
+        starts = book.start[(book.curve == code) & live & ~book.is_cash_flow]
+        if starts.size:
+            index = plan.index(name)
+            if starts.min() < plan.calendar(name).add(plan.today, index.fixing_lag + 1):
+                yield index
 
 
 def _swaps(

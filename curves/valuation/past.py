@@ -1,14 +1,25 @@
 """The part of each floating period that published fixings have already settled."""
 
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from curves.conventions import IndexConvention, OvernightConvention
-from curves.days import PERCENT, BankingDays, Floats, Integers, day_numbers, days_in_year, to_date
+from curves.days import (
+    PERCENT,
+    BankingDays,
+    Flags,
+    Floats,
+    Integers,
+    day_numbers,
+    days_in_year,
+    to_date,
+)
 from curves.schedules import Periods
-from refrates.base.errors import MissingDataError
+from refrates.base.errors import InputError, MissingDataError
 
 
 class Settled(NamedTuple):
@@ -20,6 +31,37 @@ class Settled(NamedTuple):
 def fixing_tenor(convention: IndexConvention) -> str | None:
     is_overnight = isinstance(convention, OvernightConvention)
     return None if is_overnight else f"{convention.floating_months}M"
+
+
+def _series_name(convention: IndexConvention) -> str:
+    return f"{convention.benchmark} {fixing_tenor(convention) or ''}".strip()
+
+
+def _rows_of(fixings: pd.DataFrame, convention: IndexConvention) -> Flags:
+    """The fixings that name the index, or at least do not name another."""
+    benchmarks, tenors = (
+        fixings[column].to_numpy(object, na_value="")
+        if column in fixings
+        else np.full(len(fixings), "")
+        for column in ("benchmark", "tenor")
+    )
+    named, unnamed = benchmarks == convention.benchmark, benchmarks == ""
+    if tenor := fixing_tenor(convention):
+        return (named | unnamed) & ((tenors == tenor) | (tenors == ""))
+    return named | (unnamed & (tenors == ""))
+
+
+def check_fixings(fixings: pd.DataFrame, needed: Sequence[IndexConvention]) -> None:
+    """Fixings that do not name their index will do only if a single index needs any."""
+    if "date" not in fixings or "rate" not in fixings:
+        raise InputError("The fixings must be a table with the columns date and rate.")
+    for one, other in combinations(needed, 2):
+        names = _series_name(one), _series_name(other)
+        if names[0] != names[1] and (_rows_of(fixings, one) & _rows_of(fixings, other)).any():
+            raise InputError(
+                f"The book needs fixings of both {names[0]} and {names[1]}, so each fixing must "
+                "give its benchmark and tenor."
+            )
 
 
 class Past:
@@ -37,10 +79,7 @@ class Past:
         self._tenor = fixing_tenor(convention)
         self._rates = np.full(today + 1, np.nan)  # by day number
         if fixings is not None and len(fixings):
-            own = np.ones(len(fixings), bool)
-            for column, wanted in (("benchmark", convention.benchmark), ("tenor", self._tenor)):
-                if wanted and column in fixings:
-                    own &= (fixings[column] == wanted).to_numpy(bool, na_value=False)
+            own = _rows_of(fixings, convention)
             days = day_numbers(fixings["date"].to_numpy()[own])
             rates = fixings["rate"].to_numpy(float)[own] * PERCENT
             self._rates[days[days <= today]] = rates[days <= today]
@@ -94,10 +133,9 @@ class Past:
         lacking = np.searchsorted(positions[gaps], last, side="right") - begin
         if lacking.any():
             trade = int(np.flatnonzero(lacking)[0])
-            name = f"{self._convention.benchmark} {self._tenor or ''}".strip()
-            more = f" and {lacking[trade] - 1} later days" if lacking[trade] > 1 else ""
+            more = f" and {lacking[trade] - 1} more" if lacking[trade] > 1 else ""
             raise MissingDataError(
-                f"Trade {trades[trade]} needs the {name} fixing of "
+                f"Trade {trades[trade]} needs the {_series_name(self._convention)} fixing of "
                 f"{to_date(dates[gaps[begin[trade]]])}{more}. Load the fixings first."
             )
         return np.nan_to_num(rates)

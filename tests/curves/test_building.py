@@ -260,3 +260,18 @@ def test_dates_come_in_any_usual_form(market):
 def test_bad_requests(market, action, message):
     with pytest.raises(InputError, match=message):
         action(market)
+
+
+def test_an_inverted_exchange_rate_is_questioned():
+    quotes = table(*SHORT_OIS, ("USD/DKK", "fx-spot", "", 0.154))
+    assert "looks inverted" in heard(lambda: curves.build(quotes))[0]
+
+
+def test_a_keyword_is_never_without_effect():
+    quotes = table(*SHORT_OIS)
+    stepped = curves.build(quotes, meetings=[date(2026, 9, 11)])
+    assert stepped.methods["DKK-DESTR"].interpolation == "steps"
+    with pytest.raises(InputError, match="fits 'DESTR ois 7Y'"):
+        curves.build(quotes, exclude=["DESTR ois 7Y"])
+    with pytest.raises(InputError, match="no EUR-ESTR curve to follow"):
+        curves.build(quotes, spread_to=["ESTR"])

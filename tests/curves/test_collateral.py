@@ -34,10 +34,10 @@ class TestPublishedFigures:
         assert values == pytest.approx([0.975310, 1.051271], abs=5e-7)
 
     def test_haircuts(self):
-        shortfall = agreement(BONDS).collateral[0].shortfall(10e6)
-        assert shortfall["bonds"] == pytest.approx(1.389e6, abs=500)
-        assert shortfall["cash"] == pytest.approx(1.25e6)
-        assert 5 * shortfall["yearly_cost"] == pytest.approx(62_500)
+        shortfall = curves.shortfall(agreement("DKK", BONDS), 10e6, years=5).iloc[0]
+        assert shortfall["bond_shortfall"] == pytest.approx(1.389e6, abs=500)
+        assert shortfall["cash_shortfall"] == pytest.approx(1.25e6)
+        assert shortfall["cost"] == pytest.approx(62_500)
         assert 10e6 * 5 * -zero_rates(agreement(BONDS), 5, level=0) / 100 == pytest.approx(62_500)
 
     def test_leverage_exposure(self):
@@ -77,6 +77,37 @@ def test_equal_haircuts_give_the_repo_curve(haircut, repo, unsecured):
     haircuts = {"csa_haircut": haircut, "repo_haircut": haircut, "unsecured_spread_bp": unsecured}
     terms = agreement({"kind": "bond", "repo_spread_bp": repo, **haircuts})
     assert zero_rates(terms, 1, 4) == pytest.approx(1 + repo / 100, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("written", "share", "is_questioned"),
+    [(0.02, 0.02, False), ("0,5 %", 0.005, False), ("50%", 0.5, False), (0.5, 0.5, True)],
+)
+def test_a_bare_haircut_that_may_be_a_percentage_is_questioned(written, share, is_questioned):
+    bonds = BONDS | {"csa_haircut": written}
+    assert agreement(bonds).collateral[0].csa_haircut == share
+    assert bool(heard(lambda: agreement(bonds))) == is_questioned
+
+
+@pytest.mark.parametrize("table", ["", "[model]\n"])
+def test_a_floor_written_below_a_table_is_sent_to_the_top(table):
+    text = f'[[collateral]]\nkind = "cash"\n{table}floor = 0.0\n'
+    with pytest.raises(InputError, match="floor belongs at the top"):
+        curves.read_agreement(Upload("ours.toml", text.encode()))
+
+
+def test_the_same_collateral_twice_is_no_choice():
+    twice = agreement("DKK", {"kind": "cash", "name": "Kroner", "spread_bp": 0}, volatility_bp=80)
+    assert zero_rates(twice, 1, 4) == pytest.approx(1, abs=1e-12)
+
+
+def test_a_floors_volatility_is_not_silently_the_spreads_too():
+    def remarks(**model):
+        terms = agreement("DKK", BONDS, floor="0%", volatility_bp=80, **model)
+        return heard(lambda: curves.discount_curve(flat_market(DESTR=1), "DKK", terms))
+
+    assert "basis_volatility_bp" in remarks()[0]
+    assert not remarks(basis_volatility_bp=0)
 
 
 def test_a_repo_spread_by_tenor():

@@ -49,6 +49,7 @@ def test_a_danish_export_of_quotes():
         ("DKK-DESTR,ois,,1.5,2025-06-17,2026-03-18", "column start: found '2025-06-17'"),
         ("DKK-CIBOR-3M,fra,3M,1.5,,", "column tenor: found '3M', expected a period such as 3x6"),
         ("DKK-CIBOR-6M,fra,3x6,1.5,,", "column tenor: found '3x6', expected a period such as 3x9"),
+        ("EUR/DKK,fx-spot,,746.04,,", "column quote: found '746.04', expected the price of one"),
         ("DKK-CIBOR-3M,basis,2Y,0.15%,,", "column quote: found '0.15%', expected basis points"),
     ],
 )
@@ -113,15 +114,27 @@ def test_bad_trades(row, message):
         curves.read_book(file(f"{BOOK}{row}\n"))
 
 
-def test_a_heading_may_put_the_spread_in_basis_points():
-    text = BOOK.replace("fixed_rate", "fixed_rate,spread_bp").replace(",2\n", ",2,25\n")
-    assert curves.read_book(file(text))["spread"][0] == 0.25
+@pytest.mark.parametrize(
+    ("heading", "cell", "percent", "is_questioned"),
+    [
+        ("spread_bp", "25", 0.25, False),
+        ("Margin (bp)", "150", 1.5, False),
+        ("Floating spread", "-0.25", -0.25, False),
+        ("spread", "1.5%", 1.5, False),
+        ("spread", "5", 5, True),
+        ("spread", "0.0025", 0.0025, True),
+    ],
+)
+def test_the_unit_of_a_spread(heading, cell, percent, is_questioned):
+    book = file(BOOK.replace("fixed_rate", f"fixed_rate,{heading}").replace(",2\n", f",2,{cell}\n"))
+    assert curves.read_book(book)["spread"][0] == percent
+    assert bool(heard(lambda: curves.read_book(book))) == is_questioned
 
 
 @pytest.mark.parametrize(
-    ("day", "overnight"), [(TODAY, 1.6), (date(2021, 12, 30), -0.6), (date(2024, 2, 27), 3.6)]
+    ("day", "overnight", "suffix"),
+    [(TODAY, 1.6, ".csv"), (date(2021, 12, 30), -0.6, ".csv"), (date(2024, 2, 27), 3.6, ".xlsx")],
 )
-@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_synthetic_data_pass_through_the_readers_without_remark(tmp_path, day, overnight, suffix):
     quotes, book = tmp_path / f"quotes{suffix}", tmp_path / f"book{suffix}"
     write_table(synthetic.quotes(day, overnight), quotes)

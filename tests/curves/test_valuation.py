@@ -202,3 +202,23 @@ def test_bad_periods(market, curve, start, end, message):
 def test_bad_trades(market, change, message):
     with pytest.raises(InputError, match=message):
         curves.value(swap("2026-01-14", "2030-01-14").assign(**change), market)
+
+
+def test_fixings_that_name_no_index_serve_only_one():
+    market, bare = flat_market(DESTR=2, CIBOR_6M=2), destr(date(2025, 12, 1), date(2026, 1, 9))
+    ois, cibor = (swap("2026-01-05", "2027-01-05", name) for name in ("DESTR", "CIBOR6M"))
+    book = pd.concat([ois, swap("2027-01-05", "2028-01-05", "CIBOR6M")])
+    as_read, named = (bare.assign(benchmark=name, tenor="") for name in ("", "DESTR"))
+    assert curves.value(book, market, fixings=as_read).equals(
+        curves.value(book, market, fixings=named)
+    )
+    with pytest.raises(InputError, match="both DESTR and CIBOR 6M"):
+        curves.value(pd.concat([ois, cibor]), market, fixings=bare)
+    with pytest.raises(InputError, match="columns date and rate"):
+        curves.value(ois, market, fixings=bare.set_index("date")["rate"])
+
+
+def test_a_table_made_by_hand_may_give_its_spreads_in_basis_points():
+    book, market = swap("2026-01-14", "2031-01-14"), flat_market(DESTR=2)
+    plain, with_spread = (curves.value(book.assign(spread_bp=bp), market) for bp in (0, 25))
+    assert with_spread["par_rate"][0] - plain["par_rate"][0] == pytest.approx(0.25)

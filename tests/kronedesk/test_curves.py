@@ -206,6 +206,29 @@ def test_points_are_the_tables_rows(loaded, home):
     )
 
 
+def test_points_never_wait_for_an_option_to_be_valued(home):
+    zero_quote(home, "2026-01-12", -0.25)
+    near, far = ((home, "DESTR", [tenor], "floored") for tenor in ("1Y", "8Y"))
+    curves.curve_table(*near)
+    curves.curve_table(*near)
+    assert curves.known_points(*far) is None
+    with ThreadPoolExecutor(4) as pool:
+        tables = list(pool.map(lambda question: curves.curve_table(*question), [far, near] * 4))
+    known = [curves.known_points(*question)[0]["zero_rate"] for question in (far, near)]
+    assert [table["zero_rate"][0] for table in tables] == known * 4
+
+
+def test_the_shortfall_needs_no_quotes(cli, tmp_path):
+    bonds = tmp_path / "bonds.toml"
+    bonds.write_text(
+        '[[collateral]]\nkind = "bond"\ncsa_haircut = "20%"\nrepo_haircut = "10%"\n'
+        "unsecured_spread_bp = 100\n"
+    )
+    question = "curves", "shortfall", "--exposure", "1e7", "--years", "5", "--csa"
+    assert cli(*question, bonds, *JSON).rows[0]["cost"] == pytest.approx(62_500)
+    assert "no bonds" in cli(*question, "dkk-cash").err
+
+
 def test_the_daily_job_builds_each_day_once(home):
     assert curves.build_due(home, NOW) == []
     zero_quote(home, "2026-01-09", 1.0)

@@ -17,13 +17,11 @@ from kronedesk.cli.common import (
     show,
 )
 from kronedesk.cli.curves.options import (
-    CSA_HELP,
     Csa,
     Currency,
     Curve,
     Ends,
     Starts,
-    agreement_source,
     chooses_market,
     items,
     listed,
@@ -107,7 +105,7 @@ def par(
 @app.command(epilog=example("kronedesk curves cheapest --csa multi-currency"))
 @chooses_market
 def cheapest(
-    csa: Annotated[str, typer.Option("--csa", metavar="FILE", help=CSA_HELP)],
+    csa: Csa,
     currency: Currency = "DKK",
     until: Annotated[
         date | None, date_option("--to", "The last date; 30 years on if left out.")
@@ -120,8 +118,22 @@ def cheapest(
     """Which collateral is cheapest to deliver, and when."""
     from kronedesk.operations import curves
 
-    table = curves.cheapest(default_home(), agreement_source(csa), currency, until, choice)
+    table = curves.cheapest(default_home(), csa, currency, until, choice)
     show(table, style, output)
+
+
+@app.command(epilog=example("kronedesk curves shortfall --csa ours.toml --exposure 1e7 --years 5"))
+def shortfall(
+    csa: Csa,
+    exposure: Annotated[float, typer.Option(metavar="AMOUNT", help="The value to be covered.")],
+    years: Annotated[float, typer.Option(help="For how long.")] = 1,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """What an agreement's haircuts leave to be funded unsecured, and the cost."""
+    from kronedesk.operations import curves
+
+    show(curves.shortfall(csa, exposure, years), style, output)
 
 
 @app.command(epilog=example("kronedesk curves implied --quotes quotes.csv"))

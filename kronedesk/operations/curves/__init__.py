@@ -1,7 +1,7 @@
 """Curves, valuation and collateral, on stored quotes or on a file.
 
-Each operation takes a `MarketChoice`, which by default means the latest stored curves that can
-answer it. Every table's `attrs` hold `curve_date`, `age_days` and a `note`.
+An operation on curves takes a `MarketChoice`, which by default means the latest stored curves that
+can answer it. Its table's `attrs` hold `curve_date`, `age_days` and a `note`.
 """
 
 from kronedesk.operations.curves.books import cash_flows, hedge, risk, terminate, value
@@ -16,6 +16,7 @@ from kronedesk.operations.curves.queries import (
     known_points,
     par_rates,
     repricing,
+    shortfall,
 )
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "rebuild",
     "repricing",
     "risk",
+    "shortfall",
     "terminate",
     "value",
 ]

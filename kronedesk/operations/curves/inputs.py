@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 import curves
+from curves.building.changes import completed
 from curves.collateral.agreements import EXAMPLES
 from curves.conventions import CROSS_CURVES, DISCOUNTING, currency_of, curve_name
 from kronedesk.home import Home
@@ -46,11 +47,7 @@ class MarketChoice:
         changes = {name: given for name in _SETTINGS if (given := getattr(self, name))}
         if self.turns:
             changes["turns"] = dict(self.turns)
-        if self.spread_to:
-            changes.setdefault("extrapolation", "spread")
-        if self.meetings:
-            changes.setdefault("interpolation", "steps")
-        return changes
+        return completed(changes)
 
     def read_options(self, home: Home) -> ReadOptions:
         return self.options or home.settings.files.options()

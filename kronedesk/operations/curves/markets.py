@@ -11,15 +11,16 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from curves import Curve, Market, read_quotes
+from curves.building.changes import check_changes
 from curves.conventions import CONVENTIONS
-from curves.quotes import FLAGGED, Quote, matching, quotes_on
+from curves.quotes import Quote, quotes_on
 from curves.store.builds import VERSION_QUERY, Build, Recipe, Version, add_build, latest_build
 from curves.store.quotes import day_quotes, latest_day
 from kronedesk.home import Home
 from kronedesk.operations.curves.inputs import MarketChoice, Needs
 from kronedesk.operations.rates.rules import rulebook
 from refrates.base import clock
-from refrates.base.errors import InputError, MissingDataError, StoreError
+from refrates.base.errors import MissingDataError, StoreError
 from refrates.base.notices import Notice, inform, warn
 
 _ANY_CURVE: Needs = (tuple(CONVENTIONS),)
@@ -120,13 +121,9 @@ def current_recipe(home: Home, day: dt.date, quotes: Sequence[Quote]) -> Recipe:
 
 
 def with_changes(recipe: Recipe, choice: MarketChoice) -> Recipe:
-    for pattern in choice.exclude[:100]:
-        if pattern != FLAGGED and not matching(recipe.quotes, pattern):
-            raise InputError(
-                f"No quote of {recipe.day} fits {pattern[:80]!r}. Name one by curve, instrument "
-                f'and tenor, like "{recipe.quotes[-1]}".'
-            )
-    return recipe.changed(changes) if (changes := choice.changes()) else recipe
+    changes = choice.changes()
+    check_changes(changes, recipe.day, recipe.quotes)
+    return recipe.changed(changes) if changes else recipe
 
 
 def stored_inputs(home: Home, day: dt.date) -> tuple[Recipe, Build | None]:

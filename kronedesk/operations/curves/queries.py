@@ -54,10 +54,10 @@ def _shown(dated: Dated, name: str, source: AgreementSource | None) -> curves.Cu
     return curve
 
 
-def _columns(curve: curves.Curve, at: Sequence[When] | None) -> dict[str, Any]:
+def _dates(curve: curves.Curve, at: Sequence[When] | None) -> list[dt.date] | None:
     if at is not None and not 0 < len(at) <= MAX_DATES:
         raise InputError(f"Ask for 1 to {MAX_DATES:,} dates at a time.")
-    return curve.columns(None if at is None else [_as_date(when, curve.today) for when in at])
+    return None if at is None else [_as_date(when, curve.today) for when in at]
 
 
 def _as_date(when: When, today: int) -> dt.date:
@@ -76,13 +76,20 @@ def known_points(
     example: str | None = None,
     choice: MarketChoice = LATEST,
 ) -> list[dict[str, Any]] | None:
-    """The rows of `curve_table`, ready for JSON, or None if the curve must first be built."""
+    """The rows of `curve_table`, ready for JSON, or None if anything must first be solved.
+
+    It only looks up, so it may be called where nothing may wait.
+    """
     name = curve_name(curve)
     needs = needs_of([name])
     dated = known_market(home, choice, needs, wants_of([optional_agreement(example)], needs))
     if dated is None or (example is not None and (name, example) not in dated.under):
         return None
-    columns = _columns(_shown(dated, name, example), at)
+    shown = _shown(dated, name, example)
+    dates = _dates(shown, at)
+    if example is not None and not shown.is_ready(dates):
+        return None
+    columns = shown.columns(dates)
     columns["date"] = columns["date"].astype(str)
     age = dated.age() | {"curve_date": str(dated.market.date)}
     rows = zip(*(values.tolist() for values in columns.values()), strict=True)
@@ -104,7 +111,7 @@ def curve_table(
     name = curve_name(curve)
     dated = _market_for(home, name, optional_agreement(agreement), choice)
     shown = _shown(dated, name, agreement)
-    columns = _columns(shown, at)
+    columns = shown.columns(_dates(shown, at))
     method = None if agreement else dated.market.methods.get(shown.name)
     return dated.captioned(
         pd.DataFrame(columns | dated.age()),
@@ -217,3 +224,14 @@ def cheapest(
         curves.cheapest_to_deliver(dated.market, terms, _currency(currency), until),
         f"{terms.name}: the collateral that earns most, and so is cheapest to deliver.",
     )
+
+
+def shortfall(agreement: AgreementSource, exposure: float, years: float = 1) -> pd.DataFrame:
+    """collateral, csa_haircut, repo_haircut, bond_shortfall, cash_shortfall, cost and cost_bp."""
+    terms = as_agreement(agreement)
+    table = curves.shortfall(terms, exposure, years)
+    table.attrs["note"] = (
+        f"{terms.name}: funding an exposure of {exposure:,.0f}. Haircuts are fractions, and the "
+        f"cost over {years:g} years is undiscounted."
+    )
+    return table

@@ -1,0 +1,36 @@
+"""What unequal haircuts leave to be funded unsecured, and what that costs."""
+
+import pandas as pd
+
+from curves.collateral.agreements import Agreement
+from curves.days import BASIS_POINT
+from curves.valuation.book import MAX_NOTIONAL
+from refrates.base.errors import InputError
+from refrates.base.tenors import MAX_YEARS
+
+
+def shortfall(agreement: Agreement, exposure: float, years: float = 1) -> pd.DataFrame:
+    """For each kind of bond that can be repoed, what a constant exposure costs to fund.
+
+    Columns: collateral, csa_haircut, repo_haircut, bond_shortfall (the bonds to post, less those
+    that a repo of the exposure brings in), cash_shortfall (what it takes to borrow them), cost (of
+    that cash for `years`, undiscounted) and cost_bp (a year, of the exposure).
+    """
+    if not (0 < exposure < MAX_NOTIONAL and 0 < years <= MAX_YEARS):
+        raise InputError(f"Give an exposure above 0, for up to {MAX_YEARS} years.")
+    rows = [
+        {
+            "collateral": entry.label("DKK"),
+            "csa_haircut": entry.csa_haircut,
+            "repo_haircut": entry.repo_haircut,
+            "bond_shortfall": exposure * entry.funding_gap / (1 - entry.repo_haircut),
+            "cash_shortfall": exposure * entry.funding_gap,
+            "cost": exposure * years * entry.funding_cost_bp * BASIS_POINT,
+            "cost_bp": entry.funding_cost_bp,
+        }
+        for entry in agreement.collateral
+        if entry.kind == "bond" and not entry.unsecured_curve
+    ]
+    if not rows:
+        raise InputError(f"{agreement.name} has no bonds that can be repoed, and so no haircuts.")
+    return pd.DataFrame(rows)
