@@ -6,17 +6,20 @@ taken in turn with the peer's, and no run reuses a curve or a schedule from anot
 
 import multiprocessing
 import sys
-import time
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import QuantLib as ql
 
 import curves
+from benchmarks.measuring import Row, against, best, duration, report
 from curves.collateral.agreements import STANDARD_EXAMPLES
-from kronedesk.cli.printing import aligned
+from curves.days import Floats
 from refrates.base.notices import listening
 from tests.curves import markets, quantlib
 from tests.curves.markets import TODAY
@@ -27,34 +30,17 @@ TENORS, RATES = DESTR["tenor"].tolist(), (DESTR["quote"] / 100).tolist()
 FIXINGS = markets.random_fixings(TODAY)
 
 
-def best(*works, runs):
-    """The least milliseconds of each work."""
-    times = np.empty((runs, len(works)))
-    for run in range(runs):
-        for column, work in enumerate(works):
-            start = time.perf_counter()
-            work()
-            times[run, column] = time.perf_counter() - start
-    return 1000 * times.min(axis=0)
+def faster(work: str, ours: float, peer: float, times: int) -> Row:
+    target = f"{times} times faster" if times > 1 else "no slower"
+    ratio = f"{peer / ours:.1f} times faster"
+    return against(work, ours, peer, target, peer / ours >= times)._replace(ratio=ratio)
 
 
-def against_peer(work, ours, peer, faster):
-    target = f"{faster} times faster" if faster > 1 else "no slower"
-    return (
-        work,
-        f"{ours:.2f} ms",
-        f"{peer:.1f} ms",
-        f"{peer / ours:.1f}",
-        target,
-        peer / ours >= faster,
-    )
+def within(work: str, figure: float, limit: float, written: Callable[[float], str]) -> Row:
+    return Row(work, written(figure), "", "", f"at most {written(limit)}", figure <= limit)
 
 
-def within(work, figure, limit, unit="ms"):
-    return work, f"{figure:,.3g} {unit}", "", "", f"at most {limit:,} {unit}", figure <= limit
-
-
-def peer_curve(rates=RATES):
+def peer_curve(rates: Sequence[float | ql.QuoteHandle] = RATES) -> ql.YieldTermStructure:
     helpers = quantlib.ois_helpers(TENORS, rates)
     curve = ql.PiecewiseLogLinearDiscount(quantlib.day(TODAY), helpers, ql.Actual365Fixed())
     curve.enableExtrapolation()
@@ -62,40 +48,44 @@ def peer_curve(rates=RATES):
     return curve
 
 
-def building():
-    times = best(lambda: curves.build(DESTR), peer_curve, runs=200)
-    yield against_peer("26-pillar DESTR curve from quotes", *times, 1)
+def building() -> Iterator[Row]:
+    ours, peer = best(lambda: curves.build(DESTR), peer_curve, runs=200)
+    yield faster("26-pillar DESTR curve from quotes", ours, peer, 1)
 
 
-def discount_factors():
+def discount_factors() -> Iterator[Row]:
     offsets = np.random.default_rng(1).integers(0, 30 * 365, 100_000)
     objects = [TODAY + timedelta(days) for days in offsets.tolist()]
     theirs, peer = [quantlib.day(day) for day in objects], peer_curve()
+
+    def on_a_new_curve(unused: list[Any], dates: object) -> Floats:
+        return unused.pop().discount(dates)
+
+    def by_the_peer() -> list[float]:
+        return list(map(peer.discount, theirs))
+
     for form, dates in (("an array", np.array(objects, "datetime64[D]")), ("a list", objects)):
         unused = [curves.build(DESTR)["DKK-DESTR"] for _ in range(16)]
-        np.testing.assert_allclose(
-            unused.pop().discount(dates), list(map(peer.discount, theirs)), 0, 1e-10
-        )
-        times = best(
-            lambda unused=unused, dates=dates: unused.pop().discount(dates),
-            lambda: list(map(peer.discount, theirs)),
-            runs=15,
-        )
-        yield against_peer(f"100,000 discount factors, dates in {form}", *times, 25)
+        np.testing.assert_allclose(on_a_new_curve(unused, dates), by_the_peer(), 0, 1e-10)
+        ours, peers = best(partial(on_a_new_curve, unused, dates), by_the_peer, runs=15)
+        yield faster(f"100,000 discount factors, dates in {form}", ours, peers, 25)
 
 
-def values_and_deltas(book, market=None):
+def values_and_deltas(
+    book: pd.DataFrame, market: curves.Market | None = None
+) -> tuple[pd.Series, pd.Series]:
     market = market or curves.build(DESTR)
     values = curves.value(book, market, fixings=FIXINGS)
     return values["pv"], curves.risk(book, market, fixings=FIXINGS)["delta"]
 
 
-def peer_values_and_deltas(book):
+def peer_values_and_deltas(book: pd.DataFrame) -> tuple[list[float], list[float]]:
     quotes = [ql.SimpleQuote(rate) for rate in RATES]
     curve = ql.YieldTermStructureHandle(peer_curve([ql.QuoteHandle(quote) for quote in quotes]))
     index, engine = quantlib.destr(curve), ql.DiscountingSwapEngine(curve)
     swaps = [quantlib.swap(trade, index, engine) for trade in book.itertuples()]
-    values, deltas = [swap.NPV() for swap in swaps], []
+    values: list[float] = [swap.NPV() for swap in swaps]
+    deltas = []
     for quote, rate in zip(quotes, RATES, strict=True):
         quote.setValue(rate + 1e-6)
         deltas.append(100 * (sum(swap.NPV() for swap in swaps) - sum(values)))
@@ -103,18 +93,18 @@ def peer_values_and_deltas(book):
     return values, deltas
 
 
-def books():
+def books() -> Iterator[Row]:
     mixed = markets.random_book(TODAY, 4000, 1, ["DKK-DESTR"])
     # QuantLib is at its fastest with no past fixings to look up.
     book = mixed[mixed["start"] > pd.Timestamp(TODAY)][:1000]
     (values, deltas), expected = values_and_deltas(book), peer_values_and_deltas(book)
     np.testing.assert_allclose(values, expected[0], 0, 0.02)
     np.testing.assert_allclose(deltas, expected[1], 1e-3, 5)
-    times = best(lambda: values_and_deltas(book), lambda: peer_values_and_deltas(book), runs=5)
-    yield against_peer(f"{len(book):,} swaps to PVs and deltas", *times, 25)
+    ours, peer = best(lambda: values_and_deltas(book), lambda: peer_values_and_deltas(book), runs=5)
+    yield faster(f"{len(book):,} swaps to PVs and deltas", ours, peer, 25)
 
 
-def large_books():
+def large_books() -> tuple[float, float, float]:
     """Running and future OIS and CIBOR swaps, in a process of its own to measure the memory."""
     import resource
 
@@ -127,49 +117,43 @@ def large_books():
             runs=5,
         )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return *times, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return times[0], times[1], peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def scaling():
+def scaling() -> Iterator[Row]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         small, large, megabytes = pool.submit(large_books).result()
-    ratio = large / small
-    yield (
-        "100,000 swaps, against 10,000",
-        f"{large:.0f} ms",
-        f"{small:.0f} ms",
-        f"{ratio:.1f}",
-        "at most 12 times",
-        ratio <= 12,
+    yield against(
+        "100,000 swaps, against 10,000", large, small, "at most 12 times", large <= 12 * small
     )
-    yield within("Peak memory of that process", megabytes, 2000, "MB")
+    yield within("Peak memory of that process", megabytes, 2000, "{:,.0f} MB".format)
 
 
-def floor():
+def floor() -> Iterator[Row]:
     terms, dates = curves.example_agreement("floored"), markets.after_years(1, 2, 4, 10, 20, 30)
 
-    def rise():
+    def rise() -> Floats:
         market = markets.flat_market(DESTR=-0.25)
         return 100 * (curves.discount_curve(market, "DKK", terms).zero_rate(dates) + 0.25)
 
     error = np.abs(rise() - [35.168, 40.922, 47.225, 53.953, 56.813, 57.797]).max()
-    yield within("Floored curve to 30 years", *best(rise, runs=15), 100)
-    yield within("Its largest error", error, 0.02, "bp")
+    yield within("Floored curve to 30 years", best(rise, runs=15)[0], 0.1, duration)
+    yield within("Its largest error", error, 0.02, "{:.2g} bp".format)
 
 
-def termination():
+def termination() -> Iterator[Row]:
     book = markets.random_book(TODAY, 1000, 3)
     five = [curves.example_agreement(name) for name in STANDARD_EXAMPLES]
-    times = best(lambda: curves.terminate(book, curves.build(QUOTES), five, FIXINGS), runs=7)
-    yield within("Termination table, 1,000 swaps, five agreements, from quotes", *times, 1000)
+    (taken,) = best(lambda: curves.terminate(book, curves.build(QUOTES), five, FIXINGS), runs=7)
+    yield within("Termination table, 1,000 swaps, five agreements, from quotes", taken, 1, duration)
 
 
-def main():
+def main() -> None:
     quantlib.start_afresh(TODAY)
     parts = building, discount_factors, books, scaling, floor, termination
     with listening():
         rows = [row for part in parts for row in part()]
-    print(aligned(pd.DataFrame(rows, columns=["work", "ours", "peer", "ratio", "target", "met"])))
+    report(rows)
 
 
 if __name__ == "__main__":
