@@ -132,7 +132,7 @@ class Calculation:
         determinations = []
         for day in days:
             if not isinstance(rule := day.rule, TradeRule):
-                raise InputError(f"{self.benchmark} is not fixed on trades: use `rates panel`")
+                raise InputError(f"{self.benchmark} is not fixed on trades. Use `rates panel`.")
             if rule.eligibility not in markets:
                 markets[rule.eligibility] = daily_markets(trades, rule, self.calendar)
             market = markets[rule.eligibility].get(day.day, NO_TRADES)
@@ -142,7 +142,7 @@ class Calculation:
     def from_contributions(self, frame: pd.DataFrame, date: dt.date | None) -> list[Determination]:
         rules = self.rulebook[self.benchmark].rules
         if rules and all(isinstance(rule, TradeRule) for rule in rules):
-            raise InputError(f"{self.benchmark} is fixed on trades: use `rates destr`")
+            raise InputError(f"{self.benchmark} is fixed on trades. Use `rates destr`.")
         quotes = daily_contributions(frame, self.benchmark)
         reported = {*quotes, *self._linked_days(rules)}
         days = self._days(sorted(reported), date, "contributions")
@@ -161,19 +161,10 @@ class Calculation:
                     raise
                 continue
             if wanted:
-                self._warn_if_stale(day, fixings)
+                day.warn_if_stale(fixings)
                 yield day, fixings
             for fixing in fixings:
                 self._history(self.benchmark).fill(fixing.date, fixing.tenor, fixing.rate)
-
-    def _warn_if_stale(self, day: Determination, fixings: list[Fixing]) -> None:
-        if any(fixing.method in ("contingency", "carried") for fixing in fixings):
-            latest = day.earlier_days()[-1]
-            if latest != day.day_before:
-                warn(
-                    f"{self.benchmark} for {day.day} rests on earlier fixings, of which the "
-                    f"latest is from {latest}."
-                )
 
     def _linked_days(self, rules: Sequence[Rule]) -> Iterator[dt.date]:
         for rule in rules:
@@ -189,14 +180,14 @@ class Calculation:
         days = [day for day, usable in zip(reported, is_open, strict=True) if usable]
         if date is not None:
             if not self.calendar.is_open(date):
-                raise InputError(f"{date} is not a banking day, so it has no {self.benchmark}")
+                raise InputError(f"{date} is not a banking day, so it has no {self.benchmark}.")
             in_force = self.rulebook[self.benchmark].rule_on
             days = [*(day for day in days if day < date and in_force(day)), date]
         elif not is_open.all():
             closed = as_dates(reported)[~is_open]
             warn(f"The {kind} of {len(closed)} closed days are left out, first {closed[0]}.")
         if not days:
-            raise MissingDataError(f"there are no {kind} for {self.benchmark} on a banking day")
+            raise MissingDataError(f"There are no {kind} for {self.benchmark} on a banking day.")
         days_before = self.calendar.add(as_dates(days), -1).tolist()
         return [self._day(day, before) for day, before in zip(days, days_before, strict=True)]
 

@@ -48,7 +48,7 @@ class _SofrReply(BaseModel):
 def _from_statbank(reply: Upload) -> Tables:
     sheet = open_sheet(reply)
     if not is_statbank(sheet):
-        raise InputError("expected the columns INSTRUMENT, TID and INDHOLD")
+        raise InputError("It lacks the columns INSTRUMENT, TID and INDHOLD.")
     series = statbank_series(sheet)
     return {"fixings": statbank_fixings(series), "policy-rates": statbank_policy_rates(series)}
 
@@ -56,7 +56,7 @@ def _from_statbank(reply: Upload) -> Tables:
 def _from_ecb(reply: Upload) -> Tables:
     sheet = open_sheet(reply)
     if not is_ecb(sheet):
-        raise InputError("expected the columns TIME_PERIOD and OBS_VALUE")
+        raise InputError("It lacks the columns TIME_PERIOD and OBS_VALUE.")
     return {"fixings": ecb_fixings(sheet)}
 
 
@@ -65,7 +65,7 @@ def _from_new_york_fed(reply: Upload) -> Tables:
         rates = _SofrReply.model_validate_json(reply.data).rates
     except ValidationError as error:
         fault = error.errors()[0]
-        raise InputError(f"{'.'.join(map(str, fault['loc']))} {fault['msg']}".strip()) from None
+        raise InputError(f"{'.'.join(map(str, fault['loc']))} {fault['msg']}.".strip()) from None
     rows = sorted((r.day, "SOFR", OVERNIGHT, r.rate) for r in rates if r.rate is not None)
     return {"fixings": pd.DataFrame(rows, columns=COLUMNS).astype({"date": "datetime64[s]"})}
 
@@ -100,7 +100,7 @@ def fetch_series(name: str, settings: RatesSettings) -> tuple[Upload, Tables]:
     try:
         return reply, source.parse(reply)
     except InputError as error:
-        raise KronedeskError(f"The reply of {name} could not be read: {error}") from None
+        raise KronedeskError(f"The reply of {name} could not be read. {error}") from None
 
 
 def _fetch(who: str, url: httpx.URL, query: Any, settings: RatesSettings) -> bytes:

@@ -45,12 +45,13 @@ class Conventions:
     def __post_init__(self) -> None:
         for name in ("lookback", "lockout", "payment_delay"):
             if not 0 <= getattr(self, name) <= MAX_BANKING_DAYS:
-                raise InputError(f"{name} must be from 0 to {MAX_BANKING_DAYS} banking days")
+                words = name.replace("_", " ")
+                raise InputError(f"The {words} must be from 0 to {MAX_BANKING_DAYS} banking days.")
         for name in ("margin", "floor"):
             if not abs(getattr(self, name) or 0) <= 100:
-                raise InputError(f"{name} must be from -100 to 100 percent")
+                raise InputError(f"The {name} must be from -100 to 100 percent.")
         if not 0 <= (self.decimals or 0) <= 10:
-            raise InputError("decimals must be from 0 to 10")
+            raise InputError("The number of decimals must be from 0 to 10.")
 
 
 PLAIN = Conventions()
@@ -78,7 +79,7 @@ def _stretches(
         observed = weighting[:-1].copy()
     if terms.lockout >= len(observed):
         raise InputError(
-            f"a lockout of {terms.lockout} leaves none of the period's {len(observed)} fixings"
+            f"A lockout of {terms.lockout} leaves none of the period's {len(observed)} fixings."
         )
     observed[len(observed) - terms.lockout :] = observed[-terms.lockout - 1]
     columns = (edges[:-1], edges[1:], observed, np.diff(weighting).astype(int))
@@ -108,12 +109,12 @@ def compound(
     calendar = rulebook.calendar(benchmark)
     if not start < stop <= end:
         raise InputError(
-            f"the end {end} must be after the start {start}"
+            f"The end {end} must be after the start {start}."
             if end <= start
-            else f"{stop} must be after {start} and no later than {end}"
+            else f"Interest accrues to a date after {start} and up to {end}, not to {stop}."
         )
     if not abs(notional) <= MAX_NOTIONAL:
-        raise InputError(f"the notional must be a number up to {MAX_NOTIONAL:,.0f}")
+        raise InputError(f"The notional must be a number up to {MAX_NOTIONAL:,.0f}.")
     stretches = [s for s in _stretches(start, end, conventions, calendar) if s.start < stop]
     if stretches[-1].end > stop:
         cut = _stretches(start, stop, replace(conventions, lockout=0), calendar)[-1]

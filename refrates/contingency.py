@@ -66,15 +66,15 @@ def contingency(
     lacking = []
     if len(days) < rule.contingency_days:
         lacking.append(
-            f"it needs {rule.contingency_days} earlier {benchmark} fixings and has {len(days)} "
-            "(load fixings)"
+            f"It needs {rule.contingency_days} earlier {benchmark} fixings and has {len(days)}. "
+            "Add them with `kronedesk load fixings`."
         )
     try:
         *midpoints, today = [policy.midpoint(each) for each in [*days, day]]
     except MissingDataError as error:
         lacking.append(str(error))
     if lacking:
-        raise MissingDataError(", and ".join(lacking))
+        raise MissingDataError(" ".join(lacking))
     earlier = [
         EarlierDay(each, history.overnight(each, benchmark), midpoint)
         for each, midpoint in zip(days, midpoints, strict=True)

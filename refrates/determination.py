@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from refrates.base.errors import MissingDataError
+from refrates.base.notices import warn
 from refrates.contingency import contingency, trigger
 from refrates.fixing import Fixing
 from refrates.history import History, PolicyRates
@@ -61,6 +62,15 @@ class Determination:
             return f"forced by the operator: {self.forced}"
         return trigger(self.market, self.rule)
 
+    def warn_if_stale(self, fixings: list[Fixing]) -> None:
+        if any(fixing.method in ("contingency", "carried") for fixing in fixings):
+            latest = self.earlier_days()[-1]
+            if latest != self.day_before:
+                warn(
+                    f"{self.benchmark} for {self.day} rests on earlier fixings, of which the "
+                    f"latest is from {latest}."
+                )
+
     def _from_trades(self, rule: TradeRule) -> Fixing:
         market, reason = self.market, self.contingency_reason()
         if reason is None:
@@ -70,8 +80,8 @@ class Determination:
                 rate = contingency(self.benchmark, self.day, rule, self.history, self.policy).rate
             except MissingDataError as error:
                 raise MissingDataError(
-                    f"{self.benchmark} for {self.day} takes the contingency rate ({reason}), "
-                    f"but {error}"
+                    f"{self.benchmark} for {self.day} takes the contingency rate ({reason}). "
+                    f"{error}"
                 ) from None
         return Fixing(
             self.day,

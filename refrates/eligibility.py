@@ -10,6 +10,7 @@ from refrates.base.calendars import Calendar, as_dates
 from refrates.base.errors import InputError
 from refrates.base.exact import to_units
 from refrates.history import require_columns
+from refrates.names import banks_spelt_once
 from refrates.rules import TradeRule
 
 REQUIRED = (
@@ -35,6 +36,12 @@ ORDINARY: dict[str, str | bool] = {
     "arms_length": True,
     "status": "NEWT",
 }
+_WORDS: dict[str, tuple[str | bool, ...]] = {
+    "side": ("borrow", "lend"),
+    "rate_type": ("fixed", "variable"),
+    "status": ("NEWT", "AMND", "CORR", "CANC"),
+    **dict.fromkeys(("intragroup", "monetary_policy", "arms_length"), (True, False)),
+}
 AMOUNT_DECIMALS = 2
 
 
@@ -42,13 +49,16 @@ def sector_code(text: str) -> int:
     """The ESA 2010 sector to three digits: S.122, S122 and the subsector S12202 are all 122."""
     digits = text.upper().removeprefix("S").replace(".", "").strip()
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 6):
-        raise InputError(f"{text[:40]!r} is not an ESA 2010 sector such as S122")
+        raise InputError(f"{text[:40]!r} is not an ESA 2010 sector such as S122.")
     return int(digits[:3])
 
 
 def completed(trades: pd.DataFrame) -> pd.DataFrame:
     """Trades with every column present and of the type that `read_trades` gives it."""
     require_columns(trades, "trades", REQUIRED)
+    for column in _WORDS:
+        if column in trades and trades[column].dtype != bool:
+            _check_words(trades[column], column)
     changes: dict[str, Any] = {}
     for column, default in ORDINARY.items():
         if column not in trades:
@@ -61,8 +71,18 @@ def completed(trades: pd.DataFrame) -> pd.DataFrame:
     if trades["sector"].dtype.kind not in "iuf":
         changes["sector"] = trades["sector"].astype(str).map(sector_code)
     if (trades["amount"] <= 0).any():
-        raise InputError("the trades have an amount that is not above zero")
-    return trades.assign(**changes)
+        raise InputError("The trades have an amount that is not above zero.")
+    return banks_spelt_once(trades.assign(**changes))
+
+
+def _check_words(cells: pd.Series, column: str) -> None:
+    """A table made by hand may say `Borrow` or `no`, which would be misjudged without a sign."""
+    if odd := [cell for cell in pd.Series(cells.unique()).dropna() if cell not in _WORDS[column]]:
+        raise InputError(
+            f"The trades have {odd[0]!r} in column {column!r}, where "
+            f"{' or '.join(map(repr, _WORDS[column]))} is expected. `read_trades` takes other "
+            "spellings."
+        )
 
 
 def exclusions(trades: pd.DataFrame, rule: TradeRule) -> dict[str, np.ndarray]:

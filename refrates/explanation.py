@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from refrates.base.calendars import Calendar
-from refrates.base.errors import InputError, MissingDataError
+from refrates.base.errors import MissingDataError
 from refrates.base.exact import to_units
 from refrates.contingency import contingency
 from refrates.determination import Determination
@@ -24,7 +24,7 @@ def _caption(day: Determination) -> str:
     try:
         rates = ", ".join(f"{f.tenor} {f.rate}".strip() for f in day.fixings())
     except MissingDataError as error:
-        return f"{error}."
+        return str(error)
     why = f" (contingency: {reason})" if (reason := day.contingency_reason()) else ""
     spread = f", including a spread of {day.rule.spread}" if day.rule.spread else ""
     return f"{heading}: {rates} percent{spread}{why}. Calculated, not official."
@@ -42,8 +42,7 @@ def _tail_shares(market: Market, trim: Decimal) -> tuple[np.ndarray, np.ndarray,
 def explain_trades(day: Determination, trades: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     """Each of the day's reports, by rate. Trades at one rate share a cut pro rata."""
     rule = day.rule
-    if not isinstance(rule, TradeRule):
-        raise InputError(f"{day.benchmark} is not fixed on trades")
+    assert isinstance(rule, TradeRule)
     reason = reasons(trades, rule, calendar)
     counts = reason == ""
     low, high = np.zeros(len(trades)), np.zeros(len(trades))
@@ -96,6 +95,8 @@ def explain_panel(day: Determination) -> pd.DataFrame:
             [earlier] = day.earlier_days()
             source = day.rule.underlying if fixing.method == "linked" else day.benchmark
             rate, why = day.history.on(earlier)[fixing.tenor], f"{source} for {earlier}"
+            if fixing.rate != rate:
+                why += f", {'plus' if fixing.rate > rate else 'less'} {abs(fixing.rate - rate)}"
             rows.append((fixing.tenor, None, rate, None, fixing.method, False, why))
     rows.sort(key=lambda row: tenor_length(row[0]))
     return result(rows, "tenor bank rate volume outcome outlier reason", _caption(day))

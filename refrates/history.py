@@ -28,9 +28,9 @@ def require_columns(frame: pd.DataFrame, kind: str, columns: Iterable[str]) -> N
     """Refuse a table, made by hand, that lacks a column or has a hole in one."""
     for column in columns:
         if column not in frame:
-            raise InputError(f"the {kind} have no column {column!r}")
+            raise InputError(f"The {kind} have no column {column!r}.")
         if frame[column].hasnans:
-            raise InputError(f"the {kind} have an empty value in column {column!r}")
+            raise InputError(f"The {kind} have an empty value in column {column!r}.")
 
 
 class History:
@@ -76,7 +76,7 @@ class History:
             return self._rates[day][OVERNIGHT]
         except KeyError:
             raise MissingDataError(
-                f"the overnight {benchmark} fixing for {day} is missing"
+                f"The overnight {benchmark} fixing for {day} is missing."
             ) from None
 
 
@@ -102,5 +102,11 @@ class PolicyRates:
         current_account, lending = self.on(day)
         if np.isnan(current_account) or np.isnan(lending):
             lacking = "policy rate" if np.isnan(current_account) else "lending rate"
-            raise MissingDataError(f"no {lacking} is known for {day} (load policy-rates)")
+            raise unknown_policy_rate(day, lacking)
         return Fraction(as_written(current_account) + as_written(lending)) / 2
+
+
+def unknown_policy_rate(day: dt.date, lacking: str = "policy rate") -> MissingDataError:
+    return MissingDataError(
+        f"No {lacking} is known for {day}. Add it with `kronedesk load policy-rates`."
+    )

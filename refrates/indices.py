@@ -56,7 +56,7 @@ def base_date(benchmark: str, history: History, rulebook: Rulebook) -> dt.date:
 def _span(benchmark: str, history: History, calendar: Calendar) -> tuple[dt.date, dt.date]:
     """The first and last days for which the fixings give an index."""
     if not history.days:
-        raise MissingDataError(f"there are no {benchmark} fixings: load, collect or publish some")
+        raise MissingDataError(f"There are no {benchmark} fixings. Load, collect or publish some.")
     return calendar.roll(history.days[0]), calendar.add(history.days[-1], 1)
 
 
@@ -117,7 +117,7 @@ def averages(
     Columns: date, tenor, start, rate. A period that starts before the first fixing is left out.
     """
     if not 0 < len(tenors) <= 12:
-        raise InputError("give between 1 and 12 tenors")
+        raise InputError("Give between 1 and 12 tenors.")
     benchmark, rulebook = benchmark_name(benchmark), rulebook or standard_rulebook()
     first, last = first and as_day(first), last and as_day(last)
     calendar, year_days = rulebook.calendar(benchmark), rulebook[benchmark].year_days

@@ -1,9 +1,13 @@
-"""One spelling for each benchmark and tenor."""
+"""One spelling for each benchmark, tenor and bank."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
+import pandas as pd
+
 from refrates.base.errors import InputError
+from refrates.base.notices import warn
 from refrates.base.tenors import Tenor
 
 OVERNIGHT = ""
@@ -29,7 +33,7 @@ def benchmark_name(text: str) -> str:
     if not re.fullmatch(r"[A-Z][A-Z0-9-]{0,31}", name):
         raise InputError(
             f"{text[:40]!r} is not a benchmark name: expected up to 32 letters, digits and "
-            "hyphens, such as DESTR"
+            "hyphens, such as DESTR."
         )
     return name
 
@@ -45,3 +49,27 @@ def tenor_name(text: str) -> str:
 def tenor_length(name: str) -> float:
     """Roughly in years, to sort by."""
     return 0 if name == OVERNIGHT else Tenor.parse(name).years
+
+
+def bank_key(name: str) -> str:
+    """Equal for names that differ only in case or spacing."""
+    return " ".join(str(name).casefold().split())
+
+
+def banks_spelt_once(reports: pd.DataFrame, known: Iterable[str] = ()) -> pd.DataFrame:
+    """The reports with each bank spelt as it is `known`, or else as it first appears.
+
+    A second spelling would split a bank's share, give it two votes and double what it corrects.
+    """
+    spellings = {bank_key(name): name for name in known}
+    others = {
+        name: first
+        for name in reports["bank"].unique()
+        if (first := spellings.setdefault(bank_key(name), name)) != name
+    }
+    if not others:
+        return reports
+    name, first = next(iter(others.items()))
+    more = f" Other names that differ in case or spacing: {len(others) - 1:,}." * (len(others) > 1)
+    warn(f"The bank {name!r} is taken to be {first!r}.{more}")
+    return reports.assign(bank=reports["bank"].map(lambda each: others.get(each, each)))

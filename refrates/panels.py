@@ -15,7 +15,7 @@ from refrates.base.calendars import as_dates
 from refrates.base.errors import MissingDataError
 from refrates.fixing import Fixing
 from refrates.history import History, require_columns
-from refrates.names import OVERNIGHT, benchmark_name, tenor_length, tenor_name
+from refrates.names import OVERNIGHT, banks_spelt_once, benchmark_name, tenor_length, tenor_name
 from refrates.rounding import as_written, rounded
 from refrates.rules import PanelRule
 
@@ -33,7 +33,7 @@ def daily_contributions(frame: pd.DataFrame, benchmark: str) -> dict[dt.date, li
     if "benchmark" in frame:
         names = frame["benchmark"]
         frame = frame[names.isin([n for n in names.unique() if benchmark_name(n) == benchmark])]
-    frame = frame.reindex(columns=["date", "bank", "tenor", "rate", "volume"])
+    frame = banks_spelt_once(frame).reindex(columns=["date", "bank", "tenor", "rate", "volume"])
     spelling = {text: tenor_name(text) for text in frame["tenor"].dropna().unique()}
     by_day: dict[dt.date, list[Contribution]] = {}
     rows = frame.drop(columns="date").itertuples(index=False, name=None)
@@ -132,12 +132,13 @@ def panel_fixings(
         if panel.is_quorate(tenor):
             fixings.append(panel.fixing(day, tenor))
         elif tenor in previous:
-            rate = rounded(previous[tenor], rule.decimals, rule.rounding)
+            carried = previous[tenor] + rule.added_in_carrying(earlier[0], day)
+            rate = rounded(carried, rule.decimals, rule.rounding)
             fixings.append(Fixing(day, rate, "carried", tenor, len(panel.ranked.get(tenor, ()))))
     if not fixings:
         why = "".join(f" ({reason})" for reason in sorted({r for _, r in panel.excluded}))
         raise MissingDataError(
             f"{benchmark} for {day} has fewer than {rule.minimum_contributions} usable "
-            f"contributions{why} and no previous fixing to carry"
+            f"contributions{why} and no previous fixing to carry."
         )
     return fixings

@@ -15,7 +15,7 @@ from refrates.base.calendars import as_dates
 from refrates.base.errors import InputError, MissingDataError
 from refrates.contingency import trigger
 from refrates.eligibility import completed, exclusions
-from refrates.history import Fixings, History, PolicyRates
+from refrates.history import Fixings, History, PolicyRates, unknown_policy_rate
 from refrates.market import Market, daily_markets
 from refrates.names import tenor_length
 from refrates.results import result
@@ -35,13 +35,13 @@ class _Study:
 
     def __init__(self, trades: pd.DataFrame, policy: PolicyRates, rulebook: Rulebook) -> None:
         if trades.empty:
-            raise MissingDataError("there are no trades to review")
+            raise MissingDataError("There are no trades to review.")
         self.trades, self.policy = cancel_moved(completed(trades)), policy
         self.traded = as_dates(self.trades["trade_date"])
         self.calendar = rulebook.calendar("DESTR")
         rule = rulebook.rule("DESTR", self.traded.max().item())
         if not isinstance(rule, TradeRule):
-            raise InputError(f"DESTR is not fixed on trades under {rule.name}")
+            raise InputError(f"DESTR is not fixed on trades under {rule.name}.")
         self.rule = rule
         self.days = np.unique(self.traded[self.calendar.is_open(self.traded)])
 
@@ -49,7 +49,7 @@ class _Study:
     def markets(self) -> dict[dt.date, Market]:
         if markets := daily_markets(self.trades, self.rule, self.calendar):
             return markets
-        raise MissingDataError("none of the trades is eligible")
+        raise MissingDataError("None of the trades is eligible.")
 
     def rates(self, trim: Decimal) -> pd.Series:
         means = [float(market.trimmed_mean(trim)) for market in self.markets.values()]
@@ -121,7 +121,7 @@ class _Study:
         policy = np.array([self.policy.on(day)[0] for day in self.markets])
         if np.isnan(policy).any():
             day = list(self.markets)[np.isnan(policy).argmax()]
-            raise MissingDataError(f"no policy rate is known for {day} (load policy-rates)")
+            raise unknown_policy_rate(day)
         spreads = (self.rates(self.rule.trim).to_numpy() - policy) * 100
         by_band = pd.DataFrame({"band": bands, "bp": spreads}).groupby("band")["bp"]
         table = by_band.agg(days="size", spread_bp="mean").reset_index().astype({"band": str})
@@ -180,7 +180,9 @@ def review(
     """One table: turnover, concentration, banks, trimming, volume-bands, share-bands, thresholds
     or leave-one-out. The two band tables need `policy_rates`."""
     if table not in TRADE_TABLES:
-        raise InputError(f"there is no table {table[:40]!r}: expected {', '.join(TRADE_TABLES)}")
+        raise InputError(
+            f"There is no table {table[:40]!r}; choose from {', '.join(TRADE_TABLES)}."
+        )
     study = _Study(trades, PolicyRates(policy_rates), rulebook or standard_rulebook())
     return TRADE_TABLES[table](study)
 
@@ -189,7 +191,7 @@ def yearly_statistics(fixings: Fixings, benchmark: str = "DESTR") -> pd.DataFram
     """Columns: year, days, mean, std_bp."""
     history = History.of(fixings, benchmark)
     if not history.days:
-        raise MissingDataError(f"there are no {benchmark} fixings to review")
+        raise MissingDataError(f"There are no {benchmark} fixings to review.")
     rates = [float(history.overnight(day, benchmark)) for day in history.days]
     table = _yearly(pd.Series(rates, index=pd.DatetimeIndex(history.days)))
     return _noted(table, f"{benchmark}. {_YEARLY}", mean=4, std_bp=2)
@@ -209,7 +211,7 @@ def credit_premium(fixings: pd.DataFrame, rulebook: Rulebook | None = None) -> p
             to_swap = spread + 100 * spread_on("CITA", day, rulebook)
             rows.append((day, tenor, offered[tenor], swapped[tenor], spread, to_swap))
     if not rows:
-        raise MissingDataError("no day has both a CIBOR and a CITA fixing for one tenor")
+        raise MissingDataError("No day has both a CIBOR and a CITA fixing for one tenor.")
     note = "CIBOR minus CITA; the last column leaves out any fixed spread in CITA."
     columns = "date tenor cibor cita spread_bp spread_to_swap_bp"
     return result(rows, columns, note, cibor=4, cita=4, spread_bp=2, spread_to_swap_bp=2)

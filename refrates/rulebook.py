@@ -59,15 +59,15 @@ class Rulebook:
             for underlying in self.benchmarks[name].linked_to:
                 if self[underlying].linked_to:
                     raise InputError(
-                        f"{name} cannot be linked to {underlying}, which is linked too"
+                        f"{name} cannot be linked to {underlying}, which is linked too."
                     )
 
     def __getitem__(self, benchmark: str) -> Benchmark:
         name = benchmark_name(benchmark)
         if name not in self.benchmarks:
             raise InputError(
-                f"no benchmark is named {name}. Known: {', '.join(self.benchmarks)}. "
-                "Define your own with `kronedesk rates rules --add FILE`"
+                f"No benchmark is named {name}. Known: {', '.join(self.benchmarks)}. "
+                "Define your own with `kronedesk rates rules --add FILE`."
             )
         return self.benchmarks[name]
 
@@ -78,20 +78,20 @@ class Rulebook:
         """The rule in force on a day, or the one named by `methodology` whatever the day."""
         definition = self[benchmark]
         if not definition.rules:
-            raise InputError(f"{benchmark} has no rule to calculate it by: it is only imported")
+            raise InputError(f"{benchmark} has no rule to calculate it by: it is only imported.")
         if methodology is not None:
             named = {rule.name: rule for rule in definition.rules}
             if methodology not in named:
                 raise InputError(
                     f"{benchmark} has no methodology {methodology[:64]!r}: "
-                    f"expected {' or '.join(named)}"
+                    f"expected {' or '.join(named)}."
                 )
             return named[methodology]
         if rule := definition.rule_on(day):
             return rule
         ended = [rule.end for rule in definition.rules if rule.end and rule.end < day]
         since = f": its last rule ceased after {max(ended)}" if ended else ""
-        raise InputError(f"{benchmark} has no rule in force on {day}{since}")
+        raise InputError(f"{benchmark} has no rule in force on {day}{since}.")
 
     def due(self, benchmark: str, day: dt.date) -> dt.datetime:
         """When the fixing for a reference date is to be published."""

@@ -33,6 +33,7 @@ Drops = tuple[Annotated[tuple[int, int], AfterValidator(_leaves_a_quote)], ...]
 Day = Annotated[dt.date, AfterValidator(check_day)]
 LocalTime = Annotated[dt.time, AfterValidator(_local)]
 TailShare = Annotated[Decimal, Field(ge=0, lt=0.5)]
+Spread = Annotated[Decimal, Field(ge=-100, le=100)]
 Size = Annotated[Decimal, Field(ge=0, le=10**15)]
 
 
@@ -44,7 +45,7 @@ class DatedRule(Section):
     end: Day | None = None
     decimals: int = Field(default=4, ge=0, le=8)
     rounding: Rounding = "half-away"
-    spread: Decimal = Field(Decimal(0), ge=-100, le=100)
+    spread: Spread = Decimal(0)
     underlying: BenchmarkName | None = None
     publish_at: LocalTime = dt.time(11)
     publish_lag: int = Field(default=0, ge=0, le=10)
@@ -108,7 +109,12 @@ class PanelRule(DatedRule):
     drop_share: TailShare | None = None
     drop_rounding: DropRounding = "nearest"
     minimum_contributions: int = Field(default=2, ge=1)
+    carry_adjustment: Spread = Decimal(0)
     outlier_bp: Size = Decimal(3)
+
+    def added_in_carrying(self, earlier: dt.date, day: dt.date) -> Decimal:
+        """What is added to a fixing that is carried from an earlier day."""
+        return self.carry_adjustment if earlier < self.start <= day else Decimal(0)
 
 
 class LinkedRule(DatedRule):

@@ -1,11 +1,12 @@
 """The `[rates]` section of the settings."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from refrates.base.clock import FIRST_DAY
 from refrates.base.models import Section
+from refrates.names import benchmark_name
 from refrates.rounding import Rounding
 from refrates.rules import Alignment, Day, DropRounding, Drops
 
@@ -54,7 +55,7 @@ class RatesSettings(Section):
         le=1440,
         description="How long before a deadline missing banks and outliers are reported.",
     )
-    reporters: dict[str, list[str]] = Field(
+    reporters: dict[Annotated[str, AfterValidator(benchmark_name)], list[str]] = Field(
         {},
         description='Banks expected to report, such as {DESTR = ["A", "B"]}. A benchmark left '
         "out expects those that reported in the last 20 banking days.",

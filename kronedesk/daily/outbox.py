@@ -1,6 +1,8 @@
 """Each publication as a CSV file and a JSON file."""
 
+import datetime as dt
 import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
@@ -17,6 +19,7 @@ from refrates.store.listings import published_rows
 from refrates.tables import Publication
 
 STATE_FOLDER = ".daily"
+_FILE_NAME = re.compile(r"([A-Z][A-Z0-9-]*)_(\d{4}-\d\d-\d\d)(?:_r(\d))?\.(?:csv|json)")
 
 
 def write_outbox(home: Home) -> Iterator[Line]:
@@ -45,6 +48,16 @@ def write_outbox(home: Home) -> Iterator[Line]:
         with replacing(mark) as partial:
             partial.write_text(str(newest), encoding="ascii")
         yield Line("outbox", "", None, "written", f"{2 * len(waiting):,} files in {home.outbox}")
+
+
+def in_outbox(home: Home) -> list[tuple[str, dt.date, int]]:
+    """The benchmark, date and revision of each publication's file that is still there."""
+    found = []
+    for path in home.outbox.glob("*"):
+        if match := _FILE_NAME.fullmatch(path.name):
+            with suppress(ValueError):
+                found.append((match[1], dt.date.fromisoformat(match[2]), int(match[3] or 0)))
+    return found
 
 
 def _documents(records: list[dict[str, Any]]) -> dict[str, str]:

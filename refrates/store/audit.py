@@ -1,7 +1,9 @@
 """Recomputing each publication from the inputs it had, and reconciling with official series."""
 
 import datetime as dt
+from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any, NamedTuple
 
 import pandas as pd
 import sqlalchemy as sa
@@ -25,8 +27,29 @@ _CHANGES = {
 }
 
 
+class Expected(NamedTuple):
+    """A publication that the record should hold, and how that is known."""
+
+    benchmark: str
+    date: dt.date
+    revision: int
+    evidence: str
+
+
+class Recomputation(NamedTuple):
+    """The published and recomputed rates by tenor, and what is wrong."""
+
+    published: dict[str, Decimal]
+    recomputed: dict[str, Decimal]
+    faults: list[str]
+
+
 def verify(
-    session: Session, benchmark: str | None, first: dt.date | None, last: dt.date | None
+    session: Session,
+    benchmark: str | None,
+    first: dt.date | None,
+    last: dt.date | None,
+    expected: Iterable[Expected] = (),
 ) -> pd.DataFrame:
     query = sa.select(Publication).where(within(Publication.date, first, last))
     if benchmark is not None:
@@ -38,10 +61,10 @@ def verify(
         for name in {each.benchmark for each in publications}
         for day, tenor, rate, _ in official_rows(session, name, first, last, LATEST)
     }
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for publication in publications:
         name, day, revision = publication.benchmark, publication.date, publication.revision
-        published, recomputed, faults = _recompute(session, publication)
+        published, recomputed, faults = recompute(session, publication)
         for tenor in sorted(published | recomputed or [OVERNIGHT], key=tenor_length):
             rate = published.get(tenor)
             theirs = official.get((name, day, tenor)) if revision == final[name, day] else None
@@ -50,14 +73,18 @@ def verify(
             detail = "; ".join(faults) or ("differs from the official fixing" if gap else None)
             figures = (rate, recomputed.get(tenor), theirs, gap)
             rows.append((name, day, tenor, revision, *figures, status, detail))
+    held = {(each.benchmark, each.date, each.revision) for each in publications}
+    gaps = {each[:3]: each for each in expected if each[:3] not in held}
+    for name, day, revision, evidence in gaps.values():
+        if benchmark in (None, name) and (first or day) <= day <= (last or day):
+            detail = f"{evidence}, but the record has no such publication"
+            rows.append((name, day, OVERNIGHT, revision, *[None] * 4, "missing", detail))
+    rows.sort(key=lambda row: (row[0], row[1], row[3]))
     columns = "benchmark date tenor revision rate recomputed official difference_bp status detail"
     return result(rows, columns, "")
 
 
-def _recompute(
-    session: Session, publication: Publication
-) -> tuple[dict[str, Decimal], dict[str, Decimal], list[str]]:
-    """The published and recomputed rates by tenor, and what is wrong."""
+def recompute(session: Session, publication: Publication) -> Recomputation:
     rates: dict[str, Decimal] = {}
     try:
         published = published_fixings(session, publication)
@@ -72,11 +99,12 @@ def _recompute(
         fixings = {fixing.tenor: fixing for fixing in gathered.determination.fixings()}
         if fixings != published:
             faults.append("the recomputed figures differ from those published")
-        elif publication.index_before is not None:
-            before = Decimal(publication.index_before)
+        elif publication.index_before or publication.index_value:
+            before = Decimal(publication.index_before or 0)
             if index_after(gathered.terms, before, rates[OVERNIGHT]) != publication.index_value:
                 faults.append("the index does not follow from the rate")
-    except (ValueError, TypeError, ArithmeticError) as error:
+    except (ValueError, TypeError, KeyError, ArithmeticError) as error:
         # An altered record can hold anything.
-        return rates, {}, [f"it cannot be recomputed: {str(error).splitlines()[0]}"]
-    return rates, {tenor: fixing.rate for tenor, fixing in fixings.items()}, faults
+        cause = str(error).splitlines()[0].rstrip(".")
+        return Recomputation(rates, {}, [f"it cannot be recomputed: {cause}"])
+    return Recomputation(rates, {tenor: fixing.rate for tenor, fixing in fixings.items()}, faults)

@@ -196,18 +196,21 @@ def order_contingency(
     """Once the day is published, the order counts as a correction until the republication."""
     reason = " ".join(reason.split())
     if not (0 < len(reason) <= MAX_REASON_LENGTH and reason.isprintable()):
-        raise InputError(f"give a reason of up to {MAX_REASON_LENGTH} printable characters")
+        raise InputError(f"Give a reason of up to {MAX_REASON_LENGTH} printable characters.")
     if not isinstance(rulebook.rule(benchmark, day), TradeRule):
-        raise InputError(f"{benchmark} has no contingency procedure")
+        raise InputError(f"{benchmark} has no contingency procedure.")
     if not rulebook.calendar(benchmark).is_open(day):
-        raise InputError(f"{day} is not a banking day")
+        raise InputError(f"{day} is not a banking day.")
+    if day > now.date():
+        # An order cannot be withdrawn, so a mistyped year must not become one.
+        raise InputError(f"Contingency cannot be ordered for {day}, which has not begun.")
     earlier = session.scalar(sa.select(ContingencyOrder).filter_by(benchmark=benchmark, date=day))
     if earlier:
-        raise InputError(f"contingency is already ordered for {day}: {earlier.reason}")
+        raise InputError(f"Contingency is already ordered for {day} ({earlier.reason}).")
     if publication := find_publication(session, benchmark, day):
         deadline = republication_time(publication)
         if publication.revision or deadline is None or now > deadline:
-            raise InputError(f"{benchmark} for {day} is final and can no longer change")
+            raise InputError(f"{benchmark} for {day} is final and can no longer change.")
         file_id = last_file_id(session)
         session.add(
             PendingCorrection(benchmark=benchmark, date=day, file_id=file_id, arrived_at=now)

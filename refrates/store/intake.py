@@ -12,8 +12,9 @@ from refrates.amendments import TRADE_KEY, cancel_moved
 from refrates.base.database import Record, SourceFile, insert_frame, select_frame
 from refrates.base.errors import InputError
 from refrates.base.exact import to_units
-from refrates.base.notices import inform
+from refrates.base.notices import inform, warn
 from refrates.eligibility import AMOUNT_DECIMALS
+from refrates.names import banks_spelt_once
 from refrates.store.reports import (
     stored_contributions,
     stored_policy_rates,
@@ -26,7 +27,10 @@ _IDS_PER_QUERY = 5_000
 
 
 def add_trades(session: Session, trades: pd.DataFrame, source: SourceFile) -> int:
-    """A report that was sent before is skipped, so resending a file undoes no correction."""
+    """A report that was sent before is skipped, so resending a file undoes no correction.
+
+    The very same file only gets here when it is loaded again on purpose, and then it does.
+    """
     amending = (trades["status"] != "NEWT").to_numpy()
     amended = trades.loc[amending, "id"].unique().tolist()
     related: list[Any] = [col(TradeReport.trade_date).between(*_span(trades["trade_date"]))]
@@ -40,7 +44,15 @@ def add_trades(session: Session, trades: pd.DataFrame, source: SourceFile) -> in
         for row in session.connection().execute(trade_columns(TradeReport.id).where(condition))
     }
     stored = trades_frame([rows[key] for key in sorted(rows)])
-    new = trades[_unseen(stored, trades, TRADE_KEY, amending)]
+    trades = banks_spelt_once(trades, stored["bank"].unique())
+    unseen, restoring = _news(stored, trades, TRADE_KEY)
+    taken = unseen | (restoring & (amending | _is_loaded_again(session, source)))
+    if skipped := np.count_nonzero(restoring & ~taken):
+        warn(
+            f"{source.name} repeats reports that have since been corrected ({skipped:,}), and the "
+            "corrections stand. To take one back, report the trade with status CORR."
+        )
+    new = trades[taken]
     added = cancel_moved(new, earlier=stored).rename(columns={"id": "trade_id"})
     amounts = to_units(added["amount"], AMOUNT_DECIMALS)
     _insert(session, TradeReport, added.assign(amount_ore=amounts), source)
@@ -49,6 +61,7 @@ def add_trades(session: Session, trades: pd.DataFrame, source: SourceFile) -> in
 
 def add_contributions(session: Session, contributions: pd.DataFrame, source: SourceFile) -> int:
     stored = stored_contributions(session, None, *_span(contributions["date"]))
+    contributions = banks_spelt_once(contributions, stored["bank"].unique())
     new = contributions[_unseen(stored, contributions, ["benchmark", "date", "bank", "tenor"])]
     volumes = pd.Series(to_units(new["volume"].fillna(0), AMOUNT_DECIMALS), new.index, "Int64")
     new = new.assign(volume_ore=volumes.where(new["volume"].notna()))
@@ -84,25 +97,32 @@ def _span(dates: pd.Series) -> tuple[dt.date, dt.date]:
     return dates.min().date(), dates.max().date()
 
 
-def _unseen(
-    stored: pd.DataFrame, given: pd.DataFrame, key: list[str], restoring: np.ndarray | bool = True
-) -> np.ndarray:
-    """Which of the given rows tell something new.
+def _is_loaded_again(session: Session, source: SourceFile) -> bool:
+    others = sa.select(col(SourceFile.id)).where(col(SourceFile.id) != source.id)
+    same = others.filter_by(kind=source.kind, sha256=source.sha256, options=source.options)
+    return session.scalar(same.limit(1)) is not None
 
-    A row that is already stored is not new, unless it is `restoring`: the last word on its key,
-    and so meant to take back a change that was made since.
-    """
+
+def _unseen(stored: pd.DataFrame, given: pd.DataFrame, key: list[str]) -> np.ndarray:
+    """Which of the given rows tell something new, or take back a change."""
+    return np.logical_or(*_news(stored, given, key))
+
+
+def _news(
+    stored: pd.DataFrame, given: pd.DataFrame, key: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which of the given rows are not stored yet, and which would take back a later change."""
     both = pd.concat([stored[given.columns], given]) if len(stored) else given
     last = ~given.duplicated(key, keep="last").to_numpy()
     if last.all() and stored.empty:
-        return last
+        return last, ~last
     keys = both.groupby(key, sort=False).ngroup().to_numpy()
     contents = both.groupby(list(given.columns), sort=False, dropna=False).ngroup().to_numpy()
     new = ~pd.Series(contents).duplicated().to_numpy()[len(stored) :]
     counted = np.concatenate([np.ones(len(stored), dtype=bool), new])
     standing = pd.Series(contents[counted]).groupby(keys[counted]).last()
     differs = standing.reindex(keys[len(stored) :]).to_numpy() != contents[len(stored) :]
-    return new | (last & restoring & differs)
+    return new, last & differs
 
 
 def _insert(session: Session, table: type[Record], rows: pd.DataFrame, source: SourceFile) -> int:

@@ -11,6 +11,7 @@ from sqlmodel import Session, col
 
 from refrates.base.database import Store
 from refrates.base.errors import InputError, MissingDataError
+from refrates.base.notices import warn
 from refrates.fixing import Fixing
 from refrates.history import History
 from refrates.indices import accrued, base_date, chain
@@ -96,6 +97,7 @@ class Publisher:
         revision: int = 0,
     ) -> Event:
         terms, reason = gathered.terms, gathered.determination.contingency_reason()
+        gathered.determination.warn_if_stale(fixings)
         late = self.now > due + dt.timedelta(minutes=self.settings.late_after_minutes)
         publication = Publication(
             benchmark=terms.benchmark,
@@ -148,7 +150,8 @@ class Publisher:
         start = self._level or (base, self.rulebook[benchmark].index_base)
         try:
             *_, self._level = chain(benchmark, self._history, self.rulebook, *start, day)
-        except MissingDataError:
+        except MissingDataError as error:
+            warn(f"{benchmark} is published without an index. {error}")
             return
         before = self._level[1]
         publication.index_value = index_after(terms, before, rate)
@@ -190,5 +193,5 @@ def publish_due(
         yield from events
     if failures:
         (day, cause), more = failures[0], len(failures) - 1
-        others = f"; {more:,} later days up to {failures[-1][0]} fail too" if more else ""
+        others = f" Later days fail too: {more:,}, up to {failures[-1][0]}." if more else ""
         yield Event(benchmark, day, "failed", f"{cause}{others}")

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from sqlmodel import Session, col
 
 from refrates.eligibility import eligible
-from refrates.names import tenor_length
+from refrates.names import bank_key, tenor_length
 from refrates.panels import Panel
 from refrates.results import CALCULATED, result
 from refrates.rulebook import Rulebook
@@ -82,8 +82,9 @@ def findings(
     else:
         reported = set(gathered.trades["bank"])
     expected = settings.reporters.get(benchmark) or _recent_banks(session, rulebook, terms)
-    for bank in sorted(set(expected) - reported):
-        yield "missing", bank, "has not reported"
+    spellings = {bank_key(bank): bank for bank in sorted(expected)}
+    for key in sorted(spellings.keys() - set(map(bank_key, reported))):
+        yield "missing", spellings[key], "has not reported"
     for bank, detail in _outliers(gathered):
         yield "outlier", bank, detail
 

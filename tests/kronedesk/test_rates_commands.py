@@ -95,6 +95,7 @@ ALTERATIONS = [
     ("UPDATE source_file SET sha256 = 'x'", "hashes differ"),
     ("UPDATE published_rate SET rate = '1.583' WHERE rate = '1.582'", "figures differ"),
     ("UPDATE publication SET index_value = '100'", "index does not follow"),
+    ("UPDATE publication SET index_before = NULL", "index does not follow"),
     ("UPDATE publication SET rule = '{}'", "cannot be recomputed"),
 ]
 
@@ -110,6 +111,27 @@ def test_verify_fails_when_the_record_is_altered(cli, home, published):
         session.connection().exec_driver_sql(ALTERATIONS[0][0])
     outcome = cli("rates", "verify")
     assert (outcome.code, "reports have been altered" in outcome.out) == (1, True)
+    assert "not what was published" in cli("rates", "explain", "--date", "2026-01-12").err
+
+
+def test_verify_reports_publications_that_were_deleted_whole(cli, home, published):
+    deleted = "FROM publication WHERE benchmark = 'CIBOR' AND date <> '2026-01-14'"
+    with home.store.write() as session:
+        run = session.connection().exec_driver_sql
+        run(f"DELETE FROM published_rate WHERE publication_id IN (SELECT id {deleted})")
+        run(f"DELETE {deleted}")
+    for path in home.outbox.glob("CIBOR*"):
+        path.unlink()
+    (home.outbox / "DESTR_2026-01-12_r1.csv").touch()
+    outcome = cli("rates", "verify", "--format", "json")
+    gaps = [row for row in json.loads(outcome.out) if row["status"] == "missing"]
+    assert outcome.code == 1
+    assert [(row["benchmark"], row["date"], row["revision"]) for row in gaps] == [
+        ("CIBOR", "2026-01-13", 0),
+        ("CIBOR", "2026-01-15", 0),
+        ("DESTR", "2026-01-12", 1),
+    ]
+    assert cli("rates", "verify", "CITA").code == 0
 
 
 def test_verify_outlives_new_rules_and_reconciles_with_official_fixings(

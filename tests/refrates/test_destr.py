@@ -156,9 +156,9 @@ def test_an_official_fixing_outranks_the_calculated_one_in_the_history():
     ("options", "message"),
     [
         ({"fixings": EARLIER[1:]}, "needs 5 earlier DESTR fixings and has 4"),
-        ({"policy_rates": POLICY[1:]}, "no policy rate is known for 2024-03-18"),
-        ({"policy_rates": POLICY.drop(columns="lending")}, "no lending rate"),
-        ({"fixings": None, "policy_rates": None}, "has 0 .* and no policy rate"),
+        ({"policy_rates": POLICY[1:]}, "No policy rate is known for 2024-03-18"),
+        ({"policy_rates": POLICY.drop(columns="lending")}, "No lending rate"),
+        ({"fixings": None, "policy_rates": None}, "has 0.* No policy rate"),
     ],
 )
 def test_contingency_names_what_it_lacks(options, message):
@@ -183,6 +183,24 @@ def test_later_reports_supersede_earlier_ones():
     assert (fixing["rate"], fixing["volume"]) == (1.5, 3e9)
 
 
+def test_a_bank_is_one_bank_in_any_case_or_spacing():
+    with listening() as notices:
+        fixing = fix(
+            trade(500, 9.0, "Ærø Bank", id="1"),
+            trade(500, 1.5, "ÆRØ  BANK", id="1", status="CORR"),
+            trade(500, 1.5, "ærø bank"),
+            trade(300, 1.5, "B"),
+        )
+    assert (fixing["volume"], fixing["banks"], fixing["method"]) == (1.3e9, 2, "contingency")
+    assert "'ÆRØ  BANK' is taken to be 'Ærø Bank'" in notices[0].text
+
+
+@pytest.mark.parametrize("odd", [{"arms_length": "no"}, {"side": "Borrow"}, {"status": "canc"}])
+def test_words_in_a_table_made_by_hand_are_not_misjudged(odd):
+    with pytest.raises(InputError, match=f"in column '{next(iter(odd))}'"):
+        fix(trade(2000, 1.5), trade(2000, 1.6, **odd))
+
+
 def test_an_amendment_can_move_a_trade_but_a_reused_id_is_a_new_trade():
     later = date(2024, 3, 26)
     first = [trade(2000, 1.5, id="1"), trade(3000, 1.5, id="2")]
@@ -198,7 +216,7 @@ def test_an_amendment_can_move_a_trade_but_a_reused_id_is_a_new_trade():
         ({"date": date(2024, 3, 29)}, "not a banking day"),
         ({"methodology": "mine"}, "review-2021 or destr-2022"),
         ({"benchmark": "CITA"}, "not fixed on trades"),
-        ({"benchmark": "NOPE"}, "no benchmark is named NOPE"),
+        ({"benchmark": "NOPE"}, "No benchmark is named NOPE"),
     ],
 )
 def test_impossible_requests_are_refused(options, message):

@@ -76,6 +76,24 @@ def test_one_contribution_carries_the_previous_fixing_without_a_second_spread():
     assert fixings.to_numpy().tolist() == [[1.69, 2, "normal"], [1.69, 1, "carried"]]
 
 
+@pytest.mark.parametrize(
+    ("days", "rates"),
+    [
+        ([date(2023, 1, 31), date(2023, 2, 1), date(2023, 2, 2)], [1.5, 1.5, 1.5]),
+        ([date(2025, 12, 30), date(2026, 1, 2), date(2026, 1, 5)], [1.69, 1.5, 1.5]),
+    ],
+)
+def test_a_carried_fixing_sheds_a_spread_that_has_ended_once(days, rates):
+    given = [quotes([1, 2], "CITA", day=days[0]), *(quotes([9], "CITA", day=d) for d in days[1:])]
+    assert refrates.panel(pd.concat(given), "CITA")["rate"].tolist() == rates
+
+
+def test_a_bank_has_one_vote_however_it_is_spelt():
+    with listening():
+        fixing = refrates.panel(quotes([9, 2, 1], bank=["A", "B", "a"]), "CIBOR").iloc[0]
+    assert (fixing["rate"], fixing["contributors"]) == (1.5, 2)
+
+
 def test_with_nothing_to_carry_there_is_no_fixing():
     with pytest.raises(MissingDataError, match="no previous fixing"):
         refrates.panel(quotes([9]), "CIBOR")

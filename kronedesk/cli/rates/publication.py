@@ -99,15 +99,15 @@ def verify(
 ) -> None:
     """Recompute every publication from the inputs it had, and compare with official fixings.
 
-    The exit status is 1 if one cannot be reproduced. A difference from the official fixing is
-    listed, and is no failure.
+    The exit status is 1 if one is missing or cannot be reproduced. A difference from the official
+    fixing is listed, and is no failure.
     """
     from kronedesk.operations.rates import publication
 
     table = publication.verify(default_home(), benchmark, first, last)
     in_full = everything or style is not Format.table or output is not None
     show(table if in_full else table[table["status"] != "ok"], style, output)
-    if (table["status"] == "failed").any():
+    if table["status"].isin(["failed", "missing"]).any():
         raise typer.Exit(1)
 
 

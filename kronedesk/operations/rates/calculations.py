@@ -12,10 +12,11 @@ from refrates.amendments import cancel_moved
 from refrates.base.calendars import Calendar, as_dates
 from refrates.base.clock import FIRST_DAY, LAST_DAY, check_day
 from refrates.base.errors import InputError, MissingDataError
-from refrates.base.notices import inform
+from refrates.base.notices import inform, warn
 from refrates.calculation import Calculation
 from refrates.determination import Determination
 from refrates.explanation import explain_contingency, explain_panel, explain_trades
+from refrates.names import banks_spelt_once
 from refrates.reviews import TRADE_TABLES
 
 REVIEW_TABLES = (*TRADE_TABLES, "fixings", "premium")
@@ -96,11 +97,17 @@ def explain(
     """
     material = Material(home, files, benchmark)
     if not files.reports:
+        from refrates.store.audit import recompute
         from refrates.store.inputs import gather_recorded
         from refrates.store.publishing import find_publication
 
         with home.store.read() as session:
             publication = find_publication(session, material.benchmark, date, revision)
+            if publication and (faults := recompute(session, publication).faults):
+                warn(
+                    f"This is not what was published for {publication.date}: "
+                    f"{'; '.join(faults)}. Run `kronedesk rates verify`."
+                )
             gathered = publication and gather_recorded(session, publication)
         if publication and gathered:
             inform(
@@ -110,7 +117,7 @@ def explain(
             day, calendar = gathered.determination, gathered.terms.calendar
             return _explanation(day, gathered.trades, calendar, trades)
     if revision is not None:
-        raise MissingDataError(f"{material.benchmark} has no such publication")
+        raise MissingDataError(f"{material.benchmark} has no such publication.")
     inform("This is calculated from the reports as they stand; it is not a publication.")
     return _explain_unpublished(material, date, trades)
 
@@ -120,7 +127,7 @@ def _explain_unpublished(material: Material, date: dt.date | None, trades: bool)
     calculation = Calculation(material.benchmark, material.rulebook, None, *earlier)
     reports = None
     if material.definition.uses_trades:
-        reports = cancel_moved(material.trades(*_span(date)))
+        reports = cancel_moved(banks_spelt_once(material.trades(*_span(date))))
         days = calculation.from_trades(reports, date, material.orders())
         reports = reports[as_dates(reports["trade_date"]) == days[-1].day]
     else:
@@ -170,20 +177,24 @@ def review(
     material = Material(home, files, "DESTR")
     table = table or ("trimming" if material.has_trades() else "fixings")
     if table not in REVIEW_TABLES:
-        raise InputError(f"there is no table {table[:40]!r}: expected {', '.join(REVIEW_TABLES)}")
+        raise InputError(
+            f"There is no table {table[:40]!r}; choose from {', '.join(REVIEW_TABLES)}."
+        )
 
     def in_period(frame: pd.DataFrame, column: str) -> pd.DataFrame:
         days = as_dates(frame[column])
         return frame[(days >= as_dates(first or FIRST_DAY)) & (days <= as_dates(last or LAST_DAY))]
 
     if table in TRADE_TABLES:
-        trades = in_period(cancel_moved(material.trades(first, last)), "trade_date")
+        trades = in_period(
+            cancel_moved(banks_spelt_once(material.trades(first, last))), "trade_date"
+        )
         policy = material.policy_rates()
         return refrates.review(trades, table, policy_rates=policy, rulebook=material.rulebook)
     material = Material(home, replace(files, fixings=files.reports or files.fixings), "DESTR")
     fixings = material.fixings(*(("CIBOR", "CITA") if table == "premium" else ("PRE-DESTR",)))
     if fixings is None:
-        raise MissingDataError("there are no fixings to review: load some, or name a file")
+        raise MissingDataError("There are no fixings to review. Load some, or name a file.")
     fixings = in_period(fixings, "date")
     if table == "premium":
         return refrates.credit_premium(fixings, material.rulebook)

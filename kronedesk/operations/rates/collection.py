@@ -28,7 +28,7 @@ def collect(
     """
     names = list(dict.fromkeys(name.lower() for name in sources or home.settings.rates.collectors))
     if not names or not set(names) <= set(SOURCES):
-        raise InputError(f"name the sources to collect from: {', '.join(SOURCES)}")
+        raise InputError(f"Name the sources to collect from: {', '.join(SOURCES)}.")
     rows: list[tuple[object, ...]] = []
     for name in names:
         try:

@@ -1,9 +1,14 @@
 """The operator's view of publication: its state, its record and its audit."""
 
 import datetime as dt
+from collections.abc import Iterator
 
 import pandas as pd
+import sqlalchemy as sa
+from sqlmodel import Session
 
+from kronedesk.daily.outbox import in_outbox
+from kronedesk.daily.tables import JobRun
 from kronedesk.home import Home
 from kronedesk.operations.rates.rules import rulebook
 from refrates.base import clock
@@ -12,6 +17,7 @@ from refrates.names import benchmark_name
 from refrates.results import result
 from refrates.store import audit, corrections, listings, readiness
 from refrates.store.publishing import find_publication
+from refrates.store.timetable import first_days, owed_days
 
 
 def status(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
@@ -51,7 +57,7 @@ def inputs(
     with home.store.read() as session:
         if publication := find_publication(session, name, date, revision):
             return listings.input_files(publication)
-    raise MissingDataError(f"{name} has no such publication")
+    raise MissingDataError(f"{name} has no such publication.")
 
 
 def error_log(home: Home, benchmark: str | None = None) -> pd.DataFrame:
@@ -72,17 +78,33 @@ def verify(
     """Recompute each publication from the inputs that it had. Restricted.
 
     Columns: benchmark, date, tenor, revision, rate, recomputed, official, difference_bp, status,
-    detail. The status is ok, differs (sound, but not equal to the official fixing) or failed.
+    detail. The status is ok, differs (sound, but not equal to the official fixing), failed, or
+    missing (it was due by the job's last run, or is in the outbox, and is not in the record).
     """
+    # The outbox is listed first, so that nothing in it is newer than the view of the record.
+    sent = [audit.Expected(*each, "the outbox has its file") for each in in_outbox(home)]
     with home.store.read() as session:
-        table = audit.verify(session, _known(home, benchmark), first, last)
+        expected = [*_overdue(home, session), *sent]
+        table = audit.verify(session, _known(home, benchmark), first, last, expected)
     counts = table["status"].value_counts()
+    missing = counts.get("missing", 0)
     table.attrs["note"] = (
-        f"{len(table):,} published rates recomputed: {counts.get('failed', 0):,} failed, and "
+        f"{len(table) - missing:,} published rates recomputed: "
+        f"{counts.get('failed', 0):,} failed, and "
         f"{counts.get('differs', 0):,} of the {table['official'].count():,} that have an "
-        "official fixing differ from it."
+        f"official fixing differ from it. Publications missing: {missing:,}."
     )
     return table
+
+
+def _overdue(home: Home, session: Session) -> Iterator[audit.Expected]:
+    book, last_run = rulebook(home), session.scalar(sa.select(sa.func.max(JobRun.last_ran_at)))
+    if last_run is None:
+        return
+    for benchmark, first in first_days(session, book, home.settings.rates.publish_from).items():
+        for day in owed_days(session, book, benchmark, first, last_run):
+            due = f"it was due {book.due(benchmark, day):%Y-%m-%d %H:%M}"
+            yield audit.Expected(benchmark, day, 0, due)
 
 
 def force_contingency(

@@ -20,7 +20,7 @@ from refrates.store.reports import stored_policy_rates
 
 def _check_period(first: dt.date | None, last: dt.date | None) -> None:
     if first and last and last < first:
-        raise InputError(f"the period ends on {last}, before it starts on {first}")
+        raise InputError(f"The period ends on {last}, before it starts on {first}.")
 
 
 def history(
@@ -43,7 +43,7 @@ def history(
     name = benchmark_name(benchmark)
     _check_period(first, last)
     if source not in (None, "official", "calculated"):
-        raise InputError("the source must be official or calculated")
+        raise InputError("The source must be official or calculated.")
     with home.store.read() as session:
         table = fixing_history(session, name, first, last, source, every_version)
     if tenor is not None:
@@ -68,7 +68,7 @@ def _overnight(home: Home, benchmark: str) -> pd.Series:
     if series.empty:
         name = benchmark_name(benchmark)
         rulebook(home)[name]
-        raise MissingDataError(f"no overnight {name} fixings are stored: load or publish some")
+        raise MissingDataError(f"No overnight {name} fixings are stored. Load or publish some.")
     return series
 
 

@@ -4,9 +4,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from kronedesk.loading import load_files
 from kronedesk.operations.rates import calculations, publication
 from refrates import InputError
 from refrates.base.clock import parse_instant
+from refrates.base.notices import DataWarning
 from tests.refrates.reports import DAY, policy, quotes, series, trade, trades
 
 EARLIER = series([1.540, 1.562, 1.551, 1.498, 1.556]).rename_axis("date").reset_index(name="DESTR")
@@ -98,9 +100,24 @@ def test_resending_reports_adds_nothing_but_a_repeated_correction_counts(desk):
 
     original, first, second = corrected(1.5, "NEWT"), corrected(1.6), corrected(1.7)
     assert new(original, first, second, form=1) == 2
-    assert new(original, first, second, form=2) == new(original, form=3) == 0
+    assert new(original, first, second, form=2) == 0
+    with pytest.warns(DataWarning, match="the corrections stand"):
+        assert new(original, form=3) == 0
     assert new(first, form=4) == 1
     assert calculations.destr(desk.home)["rate"].item() == 1.6
+
+
+def test_a_file_that_is_loaded_again_on_purpose_takes_a_correction_back(desk):
+    [original] = desk.home.inbox.glob("processed/*/*.csv")
+    desk.load(corrected(1.6))
+    assert load_files(desk.home, "trades", [original], again=True)["new"].item() == 1
+    assert calculations.destr(desk.home)["rate"].item() == 1.5
+
+
+def test_a_correction_finds_its_trade_when_the_bank_is_spelt_in_another_case(desk):
+    desk.drop(corrected(1.6).assign(bank="a"))
+    assert "'a' is taken to be 'A'" in desk.run(at("11:00"))["detail"][0]
+    assert desk.rates() == [1.5, 1.6]
 
 
 def test_a_cancellation_can_turn_the_day_into_contingency(desk):
@@ -132,10 +149,12 @@ def test_an_operator_can_force_contingency_until_the_day_is_final(desk):
         publication.force_contingency(desk.home, day, reason, now=parse_instant(at(time)))
 
     desk.drop(EARLIER, POLICY, trades(trade(2000, 9.0, day=date(2024, 3, 26))))
-    with pytest.raises(InputError, match="give a reason"):
+    with pytest.raises(InputError, match="Give a reason"):
         force(DAY, "10:30", " ")
     with pytest.raises(InputError, match="is final"):
         force(DAY, "11:01")
+    with pytest.raises(InputError, match="has not begun"):
+        force(date(2025, 3, 25), "10:30")
     force(DAY, "10:30")
     force(date(2024, 3, 26), "10:30")
     desk.run(at("11:00"))

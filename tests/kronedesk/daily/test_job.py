@@ -12,7 +12,7 @@ from kronedesk.daily import schedule
 from kronedesk.daily.runs import job_runs
 from kronedesk.operations.rates import publication, rules
 from refrates.base.clock import parse_instant
-from tests.refrates.reports import DAY, quotes, trade, trades
+from tests.refrates.reports import DAY, policy, quotes, series, trade, trades
 
 TRADES = trades(trade(2000, 1.5), trade(2000, 1.6, "B"))
 NEXT = date(2024, 3, 26)
@@ -110,6 +110,16 @@ def test_a_day_that_cannot_be_fixed_holds_back_no_other_and_is_retried(desk):
     desk.run("2024-03-27T11:05")
     assert desk.rates() == [1.5, 1.6]
     assert job_runs(desk.home)["failed"].tolist() == [False, True]
+
+
+def test_a_gap_in_the_fixings_is_pointed_out_when_a_publication_rests_on_it(desk):
+    old = series([1.5] * 5, date(2024, 3, 1)).rename_axis("date").reset_index(name="DESTR")
+    desk.drop(old, policy((date(2020, 1, 1), 1.6, 1.75)), trades(trade(100, 1.5)))
+    assert desk.run(DUE).query("outcome == 'warning'")["detail"].tolist() == [
+        "DESTR for 2024-03-25 rests on earlier fixings, of which the latest is from 2024-02-29.",
+        "DESTR is published without an index. "
+        "The overnight DESTR fixing for 2024-03-01 is missing.",
+    ]
 
 
 def test_a_failure_in_curves_holds_back_no_fixing(desk, monkeypatch):
