@@ -8,7 +8,7 @@ import pandas as pd
 
 from curves.collateral.agreements import Agreement
 from curves.collateral.discounting import discount_curve
-from curves.conventions import CONVENTIONS, currency_of
+from curves.conventions import CONVENTIONS, currency_of, is_overnight
 from curves.curve import Curve
 from curves.days import (
     BASIS_POINT,
@@ -25,6 +25,7 @@ from curves.schedules import swap_schedules
 from curves.terms import EXAMPLES, Dealing, Term, parse_term
 from refrates.base.clock import parse_day
 from refrates.base.errors import InputError, MissingDataError
+from refrates.base.notices import inform
 from refrates.base.tenors import Tenor
 
 MAX_PERIODS = 10_000
@@ -111,10 +112,15 @@ def forward_rates(
     """start, end, days, forward_rate and extrapolated. The rate is simple, Actual/360.
 
     A start is a date, a tenor from spot, or None for spot; an end is a date or a tenor from the
-    start. Dates are taken as given. With an agreement the rate is that of its discount curve.
+    start. Dates are taken as given. With an agreement, an overnight curve gives way to that
+    agreement's discount curve; other curves stay as they are.
     """
-    name = market[curve].name
-    used = discount_curve(market, name, agreement) if agreement else market[name]
+    used: Curve = market[curve]
+    name = used.name
+    if agreement and is_overnight(name):
+        used = discount_curve(market, name, agreement)
+    elif agreement:
+        inform(f"An agreement does not change the forward rates of {name}.")
     first, last = _periods(market, name, start, end, roll_end=True)
     year = days_in_year(_dealing(market, name).convention.floating_day_count)
     return pd.DataFrame(

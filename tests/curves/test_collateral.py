@@ -110,6 +110,16 @@ def test_a_floors_volatility_is_not_silently_the_spreads_too():
     assert not remarks(basis_volatility_bp=0)
 
 
+def test_an_agreement_leaves_forward_cibor_alone():
+    market = flat_market(DESTR=0, CIBOR_6M=0)
+
+    def forward(curve):
+        return curves.forward_rates(market, curve, None, "SN", FIVE[1])["forward_rate"][0]
+
+    assert forward("CIBOR6M") == 0
+    assert forward("DESTR") == pytest.approx(0.25 * 360 / 365, rel=1e-4)
+
+
 def test_a_repo_spread_by_tenor():
     terms = agreement({"kind": "bond", "repo_spread_bp": {"2Y": 30, "12M": 10}})
     assert zero_rates(terms, 0.5, 1, 1.4, 2, 20) == pytest.approx([1.1, 1.1, 1.18, 1.3, 1.3])

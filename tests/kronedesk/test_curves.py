@@ -218,6 +218,15 @@ def test_points_never_wait_for_an_option_to_be_valued(home):
     assert [table["zero_rate"][0] for table in tables] == known * 4
 
 
+def test_only_examples_are_left_out_for_lack_of_quotes(cli, home, fixtures):
+    zero_quote(home, "2026-01-12", 2.0)
+    question = "curves", "terminate", fixtures / "book.csv", "--id", "OIS-2Y"
+    outcome = cli(*question, *JSON)
+    assert [row["agreement"] for row in outcome.rows] == ["DKK cash", "Mortgage bonds"]
+    assert outcome.err.count("left out") == 3
+    assert cli(*question, "--csa", "dkk-cash", "usd-cash").code == 2
+
+
 def test_the_shortfall_needs_no_quotes(cli, tmp_path):
     bonds = tmp_path / "bonds.toml"
     bonds.write_text(

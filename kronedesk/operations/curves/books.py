@@ -10,6 +10,7 @@ import curves
 import refrates
 from curves.collateral.agreements import STANDARD_EXAMPLES
 from curves.collateral.termination import MAX_AGREEMENTS
+from curves.conventions import currency_of
 from curves.valuation.past import fixing_tenor
 from kronedesk.home import DATABASE_FILE, Home
 from kronedesk.operations.curves.inputs import (
@@ -25,6 +26,7 @@ from kronedesk.operations.curves.markets import Dated, find_market
 from refrates.base import clock
 from refrates.base.errors import InputError
 from refrates.base.models import validate
+from refrates.base.notices import warn
 from refrates.base.sources import Source
 from refrates.series import stored_series
 
@@ -49,8 +51,8 @@ def _case(
 ) -> _Case:
     book = curves.read_book(source, options=choice.read_options(home))
     if ids:
-        for unknown in sorted(set(ids) - set(book["id"])):
-            raise InputError(f"The book has no trade {unknown[:60]!r}.")
+        if unknown := set(ids) - set(book["id"]):
+            raise InputError(f"The book has no trade {min(unknown)[:60]!r}.")
         book = book[book["id"].isin(ids)]
     live = book[book["end"] > pd.Timestamp(choice.date or clock.now().date())]
     needs = needs_of((live if len(live) else book)["curve"].unique())
@@ -151,6 +153,25 @@ def hedge(
     return dated.captioned(curves.hedge(*arguments), note)
 
 
+def _applicable(
+    agreements: list[curves.Agreement], book: pd.DataFrame, market: curves.Market
+) -> list[curves.Agreement]:
+    """Those under which the market can discount all of the book; it is an error if none can."""
+    kept, errors = [], []
+    for agreement in agreements:
+        try:
+            for curve in book["curve"].unique():
+                curves.discount_curve(market, currency_of(curve), agreement)
+            kept.append(agreement)
+        except InputError as error:
+            errors.append(error)
+    if not kept:
+        raise errors[0]
+    for reason in errors:
+        warn(f"An example is left out. {reason}")
+    return kept
+
+
 def terminate(
     home: Home,
     book: Source,
@@ -166,8 +187,9 @@ def terminate(
     """agreement, currency, annuity, par_rate, pv, difference, spread_bp, leverage_exposure,
     leverage_cost and extrapolated.
 
-    With no agreements it compares the five standard examples. `quoted` adds a row for a bank's
-    close-out amount. The last three arguments replace the settings of the same names.
+    With no agreements it compares those of the five standard examples that the quotes allow.
+    `quoted` adds a row for a bank's close-out amount. The last three arguments replace the settings
+    of the same names.
     """
     given = {
         "capital_ratio": capital_ratio,
@@ -180,6 +202,8 @@ def terminate(
         as_agreement(source) for source in (agreements or STANDARD_EXAMPLES)[: MAX_AGREEMENTS + 1]
     ]
     dated, trades, fixings = _case(home, book, ids, terms, choice)
+    if not agreements:
+        terms = _applicable(terms, trades, dated.market)
     return dated.captioned(
         curves.terminate(trades, dated.market, terms, fixings, quoted=quoted, settings=settings),
         "Differences are to clearing-house discounting, and spreads are over OIS. The leverage "

@@ -162,7 +162,8 @@ def _between(
     agreement = optional_agreement(source)
     dated = _market_for(home, curve_name(curve), agreement, choice)
     table = calculate(dated.market, curve, periods[0] or None, periods[1], agreement)
-    return dated.captioned(table.assign(**dated.age()), f"{curve_name(curve)}: {note}")
+    under = f" under {agreement.name}" if agreement else ""
+    return dated.captioned(table.assign(**dated.age()), f"{curve_name(curve)}{under}: {note}")
 
 
 def forward_rates(
@@ -232,6 +233,6 @@ def shortfall(agreement: AgreementSource, exposure: float, years: float = 1) -> 
     table = curves.shortfall(terms, exposure, years)
     table.attrs["note"] = (
         f"{terms.name}: funding an exposure of {exposure:,.0f}. Haircuts are fractions, and the "
-        f"cost over {years:g} years is undiscounted."
+        f"cost, for {years:g} year{'s' * (years != 1)}, is undiscounted."
     )
     return table
