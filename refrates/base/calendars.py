@@ -1,8 +1,9 @@
 """Banking days in Copenhagen, TARGET and the United States."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache, cached_property
+from numbers import Real
 from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
@@ -23,15 +24,29 @@ _FIRST, _LAST = np.datetime64(FIRST_DAY), np.datetime64(LAST_DAY)
 def as_dates(days: Any) -> Dates:
     """Dates, ISO texts or timestamps as `datetime64[D]`, all within the supported span."""
     try:
-        array = np.asarray(days, dtype="datetime64[D]")
+        array = np.asarray(_as_written(days), dtype="datetime64[D]")
     except (ValueError, TypeError, OverflowError) as error:
-        raise InputError(f"Expected dates such as 2024-03-25: {error}") from None
+        raise InputError(f"Dates must be written like 2024-03-25 ({error}).") from None
     inside = (array >= _FIRST) & (array <= _LAST)
     if not inside.all():
         raise InputError(
             f"{array[~inside].flat[0]} is outside the supported dates, {FIRST_DAY} to {LAST_DAY}."
         )
     return array
+
+
+def _as_written(days: Any) -> Any:
+    """numpy would take a number for days since 1970, and move a time with a zone to UTC."""
+    given = np.asarray(days)
+    if given.dtype.kind in "MU" or not given.size:
+        return given
+    kinds = set(map(type, given.flat))
+    if any(issubclass(kind, Real) for kind in kinds):
+        raise TypeError("a number is not a date")
+    if any(issubclass(kind, datetime) for kind in kinds):
+        plain = [day.date() if getattr(day, "tzinfo", None) else day for day in given.flat]
+        return np.array(plain, dtype=object).reshape(given.shape)
+    return given
 
 
 class Calendar:

@@ -29,7 +29,7 @@ _MARKS = (
 )
 # What Windows-1252 makes of other encodings: DOS's and Macintosh's æ, ø and å, Central European
 # letters, other alphabets, and UTF-8 that has a stray byte somewhere.
-_GARBLED = re.compile("\ufffd|[a-zA-Z][‘›†¾¿Œ³¹¼][a-z]|[¡-ÿ]{4}|[ÂÃ][\xa0-¿†‡ˆ‰‹˜…–—œ]|â[€ˆ]")
+_GARBLED = re.compile("\ufffd|ƒ.ƒ|[a-zA-Z][‘›†¾¿Œ³¹¼][a-z]|[¡-ÿ]{4}|[ÂÃ][\xa0-¿†‡ˆ‰‹˜…–—œ]|â[€ˆ]")
 
 
 def fetch(source: Source, max_bytes: int) -> Upload:

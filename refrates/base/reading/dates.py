@@ -208,6 +208,14 @@ def read_times_in_dates(cells: Cells) -> Reading | None:
     return Reading(times.values, times.missing, [])
 
 
+def is_date(text: str) -> bool:
+    try:
+        _take_apart(text)
+    except ValueError:
+        return False
+    return True
+
+
 def holds_dates(cells: Cells) -> bool:
     """Whether a column of times starts with a full timestamp."""
     first = next((text for text in cells.texts[:2].to_pylist() if text), "")

@@ -11,7 +11,7 @@ from refrates.base.reading.layout import Column, Layout
 _DANISH = {
     "amount": ("beløb",),
     "balance": ("saldo",),
-    "credit": ("kredit", "kreditramme"),
+    "credit": ("kredit", "kreditramme", "kreditlinje"),
     "currency": ("valuta",),
     "curve": ("kurve",),
     "counterparty": ("modpart",),
@@ -39,14 +39,15 @@ _POWERS = {
     word: power
     for power, words in {
         -2: "bp bps basispoints basispoint ore oere",
-        3: "k 000 000s 1000 thousand thousands tusind tusinde tkr tdkk kdkk",
-        6: "m mn mm mio mill million millions millioner mdkk dkkm mkr",
-        9: "bn mia billion billions milliarder dkkbn",
+        3: "k 000 000s 1000 1000s thousand thousands tusind tusinde tkr tdkk kdkk dkkk keur teur",
+        6: "m mn mm mio mln mill million millions millioner 1000000 mdkk dkkm mkr meur musd",
+        9: "bn bln mia mld billion billions milliard milliarder 1000000000 dkkbn bdkk",
     }.items()
     for word in words.split()
 }
 _UNIT_WORDS = {*_POWERS, "pct", "percent", "procent", "pa", "p", "a", "dkk", "kr", "kroner"}
 _UNIT_WORDS |= {"eur", "usd", "in", "i"}
+_BESIDE_UNITS = {"of", "basis", "point", "points", "gross", "net", "nominal", "per", "annum"}
 _LETTERS = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa"})
 _BRACKETED = r"\([^()]*\)|\[[^\[\]]*\]"
 _LONGEST = 300
@@ -63,7 +64,7 @@ def key(text: str) -> str:
 
 
 def _name_and_unit(heading: str) -> tuple[str, list[str]]:
-    heading = heading[:_LONGEST]
+    heading = re.sub(r"(?<=\d)[., ](?=000)|(?<=\b[tT])\. ?(?=kr)", "", heading[:_LONGEST])
     name = _words(re.sub(_BRACKETED, " ", heading))
     unit = _words(" ".join(re.findall(_BRACKETED, heading)))
     while len(name) > 1 and name[-1] in _UNIT_WORDS:
@@ -74,9 +75,23 @@ def _name_and_unit(heading: str) -> tuple[str, list[str]]:
 def power_of_ten(heading: str) -> int:
     """The scale that a heading's unit states: 6 for `Amount (DKK mio.)`, -2 for `Rate (bp)`."""
     unit = _name_and_unit(heading)[1]
-    if not all(word in _UNIT_WORDS or word in ("1", "of", "basis", "points") for word in unit):
+    if not all(word in _UNIT_WORDS or word in _BESIDE_UNITS for word in unit):
         return 0
     return -2 if "basis" in unit else next((_POWERS[w] for w in unit if w in _POWERS), 0)
+
+
+def multiple_in(text: str) -> str | None:
+    """A word such as `million`, if the text has one that can mean nothing else."""
+    telling = (word for word in _words(text) if word == "bn" or (word.isalpha() and len(word) > 2))
+    return next((word for word in telling if _POWERS.get(word, 0) > 0), None)
+
+
+def resembles(heading: str, column: Column) -> bool:
+    """Whether the heading could be a misspelt or longer name for the column."""
+    bare = _name_and_unit(heading)[0]
+    names = [key(name) for name in (column.name, *_DANISH.get(column.name, ()))]
+    is_longer = any(bare.startswith(n) or bare.endswith(n) for n in names if len(n) > 3)
+    return is_longer or bool(difflib.get_close_matches(bare, names, n=1, cutoff=0.8))
 
 
 def match(

@@ -30,6 +30,7 @@ _TIDYING = (
     (rf"^([+(-]?) *{_CURRENCY} *", r"\1"),
     (rf" *{_CURRENCY}(\)?)$", r"\1"),
     (r" *%(\)?)$", r"\1"),
+    (r"(\d),-$", r"\1,00"),
     (r"^\((.*)\)$", r"-\1"),
     (r"^([^+-].*\d)-$", r"-\1"),
     (r"^([+-]?) +", r"\1"),
@@ -63,7 +64,7 @@ class NumberColumn:
         self._plain = _plain_numbers(cells.texts)
         plain = self._plain is not None
         self._missing = is_empty(cells.texts) if plain else is_placeholder(cells.texts)
-        if not plain and matching(cells.texts, r"[^\d.,e-]|\d-$").any():
+        if not plain and matching(cells.texts, r"[^\d.,e-]|[\d,]-$").any():
             self._percent = matching(cells.texts, r"%\)?$")
             for pattern, replacement in _TIDYING:
                 self._texts = pc.replace_substring_regex(self._texts, pattern, replacement)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from refrates.base.errors import InputError
-from refrates.base.notices import inform
+from refrates.base.notices import inform, warn
 from refrates.base.reading import headings, limits
 from refrates.base.reading.delimited import delimited_grids, gunzip
 from refrates.base.reading.footnotes import count_notes
@@ -112,6 +112,10 @@ class Sheet:
         """The same file with options that its layout implies, such as `date_order="mdy"`."""
         return Sheet(self._file, self._grids, self.options.model_copy(update=options))
 
+    def worksheets(self) -> dict[str, "Sheet"]:
+        """Each worksheet on its own, by title. Other formats have none."""
+        return {g.title: Sheet(self._file, [g], self.options) for g in self._grids if g.title}
+
     def matches(self, layout: Layout) -> bool:
         """Whether the file has the layout's required columns."""
         return any(not placement.lacking for placement in self._placements(layout))
@@ -144,12 +148,41 @@ class Sheet:
             table.reject_cell(row, str(len(place.titles) + 1), text, expected)
         table.parse(layout, self.options, place.grid.delimiter)
         table.check()
+        self._warn_of_unused_headings(layout, place, table)
+        self._warn_of_unused_units(columns, place)
         return table
+
+    def _warn_of_unused_headings(self, layout: Layout, place: _Placement, table: Table) -> None:
+        """A misspelt optional column would otherwise take its default without a word."""
+        used = {positions[0] for positions in place.positions.values()}
+        unused = [title for at, title in enumerate(place.titles[:200]) if title and at not in used]
+        for column in (column for column in layout.columns if not table.has(column.name)):
+            if title := next((t for t in unused if headings.resembles(t, column)), None):
+                warn(
+                    f"{self.name}: the column {title!r:.60} is ignored. If it is {column.name}, "
+                    f"rename it or give --map {column.name}={place.titles.index(title) + 1}."
+                )
+
+    def _warn_of_unused_units(self, columns: list[Column], place: _Placement) -> None:
+        """Only a heading scales a column, and only by a unit that is beyond doubt."""
+        above = [t for row, cells in place.grid.head if row < place.header_row for t in cells[:20]]
+        amounts = [
+            place.titles[place.positions[column.name][0]]
+            for column in columns
+            if isinstance(column.cell, Number) and column.cell.decimals == 2
+        ]
+        for title in amounts:
+            word = next(filter(None, map(headings.multiple_in, [title, *above])), None)
+            if word and not headings.power_of_ten(title):
+                warn(
+                    f"{self.name} mentions {word!r}, but the column {title!r:.60} is read as it "
+                    "stands. To scale it, give it a heading like 'Amount (DKK million)'."
+                )
 
     def _data_rows(self, body: Body, columns: list[Column]) -> Body:
         filled = np.logical_or.reduce([cells.filled() for cells in body.columns])
         body = _select(body, filled)
-        if notes := count_notes(columns, body.columns):
+        if notes := count_notes(columns, body):
             text = next(cells[-notes] for cells in body.columns if cells[-notes])
             inform(
                 f"{self.name}: skipped the notes from row {body.rows[-notes]} on ({text!r:.60})."

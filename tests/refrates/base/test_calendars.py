@@ -8,7 +8,7 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
-from refrates.base.calendars import COPENHAGEN, TARGET, US, Calendars
+from refrates.base.calendars import COPENHAGEN, TARGET, US, Calendars, as_dates
 from refrates.base.clock import parse_instant
 from refrates.base.errors import InputError
 from refrates.base.tenors import Tenor, add_months
@@ -106,3 +106,12 @@ def test_bad_tenors(text):
 def test_a_time_is_in_copenhagen_unless_it_has_an_offset():
     assert parse_instant("2025-07-01T10:00") == parse_instant("2025-07-01T08:00Z")
     assert parse_instant("2025-01-02T10:00") == parse_instant("2025-01-02T09:00Z")
+
+
+def test_a_time_with_a_zone_keeps_its_own_date_and_a_number_is_no_date():
+    midnight = pd.Timestamp("2025-01-01", tz="Europe/Copenhagen")
+    assert as_dates(midnight) == np.datetime64("2025-01-01")
+    assert as_dates(pd.Series([midnight])).tolist() == [date(2025, 1, 1)]
+    for serial in (45658, [45658.0], [date(2025, 1, 1), 45658]):
+        with pytest.raises(InputError, match="a number is not a date"):
+            as_dates(serial)

@@ -163,6 +163,30 @@ def test_a_unit_in_the_heading_scales_the_column():
     assert frame.loc[0, ["amount", "rate"]].tolist() == [1_100_000, 1.582]
 
 
+@pytest.mark.parametrize(
+    ("unit", "amount"),
+    [("t.kr.", 2e3), ("1.000 kr.", 2e3), ("1,000,000", 2e6), ("DKK mln, gross", 2e6), ("DKK", 2)],
+)
+def test_units_of_amounts(unit, amount):
+    assert read(f"bank;amount ({unit})\nA;2\n")["amount"][0] == amount
+
+
+@pytest.mark.parametrize(
+    ("head", "warning"),
+    [
+        ("Amounts in DKK million\nbank;amount;x", "mentions 'million'"),
+        ("bank;amount (100 mio.);x", "mentions 'mio'"),
+        ("bank;amount;Betalingsdato", "--map date=3"),
+        ("bank;amount;Rates", "--map rate=3"),
+        ("Sheet 1, 3M\nbank;amount;remark", None),
+    ],
+)
+def test_a_unit_or_a_column_that_is_passed_over_gets_a_warning(head, warning):
+    with listening() as notices:
+        assert read(f"{head}\nA;2;3\n")["amount"][0] == 2
+    assert [warning in notice.text for notice in notices] == [True] * bool(warning)
+
+
 def test_rates_that_look_like_decimals_get_a_warning():
     with listening() as notices:
         assert cell("rate", "0.0158") == 0.0158
@@ -193,7 +217,10 @@ def test_a_stray_byte_does_not_turn_utf_8_into_windows_1252():
 
 @pytest.mark.parametrize(
     "note",
-    ["Kilde: Danmarks Nationalbank, 2024", "All figures are provisional", "Total,3,", "* est."],
+    [
+        *["Kilde: Danmarks Nationalbank, 2024", "All figures are provisional", "Total,3,"],
+        *["* est.", "1) Provisional figures", "(2 rows)", "Provisional data, 2024 may be revised"],
+    ],
 )
 def test_notes_below_the_table_are_skipped_aloud(note):
     with listening() as notices:
@@ -202,7 +229,23 @@ def test_notes_below_the_table_are_skipped_aloud(note):
     assert "row 4" in notices[0].text
 
 
-@pytest.mark.parametrize("last", ["Bank A", "Bank C,,1.5", "Bank C,many,high", "B7", "Bank A,x"])
+@pytest.mark.parametrize("note", ["Total,3", "I alt:,3", "Source: DST, 2024", "\nNationalbanken"])
+def test_a_note_that_would_pass_for_a_row_is_skipped(note):
+    assert read(f"bank,amount\nA,1\nB,2\n{note}\n")["bank"].tolist() == ["A", "B"]
+
+
+@pytest.mark.parametrize("last", ["Spar Nord Bank;kr. 1.000,-", "NB;DKK 1000", "* Bank;1000"])
+def test_a_sound_last_row_is_not_taken_for_a_note(last):
+    assert read(f"bank;amount\nA;1\nB;2\n{last}\n")["amount"].tolist() == [1, 2, 1000]
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        *["Bank A", "Bank C,,1.5", "Bank C,many,high", "B7", "Bank A,x", "NB,", "#A3"],
+        *["Spar Nord Bank", "Spar Nord Bank,see note two"],
+    ],
+)
 def test_a_wrong_last_row_is_not_taken_for_a_note(last):
     with pytest.raises(InputError, match="row 4, column amount"):
         read(f"bank,amount,rate\nBank A,1,1.5\nBank B,2,1.5\n{last}\n")
