@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 SETTINGS_FILE = "kronedesk.toml"
 DATABASE_FILE = "kronedesk.db"
 DEMO_MARK = "synthetic-demo.txt"
+SERVED_LOCK = ".served.lock"
 
 
 class Home:

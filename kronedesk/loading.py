@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import partial
@@ -19,8 +20,9 @@ from refrates import store as rate_store
 from refrates.base import clock
 from refrates.base.database import SourceFile
 from refrates.base.errors import InputError
-from refrates.base.notices import inform
+from refrates.base.notices import inform, warn
 from refrates.base.reading import ReadOptions, Sheet, Source, open_sheet
+from refrates.readers.statbank import is_statbank
 from settlement import readers as payment_readers
 from settlement.store import history
 
@@ -71,6 +73,23 @@ def recognise(sheet: Sheet) -> Kind:
     )
 
 
+def _kinds_in(sheet: Sheet) -> list[Kind]:
+    """One StatBank download may hold both the policy rates and DESTR."""
+    kind = recognise(sheet)
+    may_hold_both = kind is Kind.policy_rates and not sheet.options.kind and is_statbank(sheet)
+    return [kind, Kind.fixings] if may_hold_both and rate_readers.is_fixings(sheet) else [kind]
+
+
+def _warn_of_other_worksheets(sheet: Sheet, kinds: list[Kind]) -> None:
+    for title, worksheet in sheet.worksheets().items():
+        with suppress(InputError):
+            if (other := recognise(worksheet)) not in kinds:
+                warn(
+                    f"{sheet.name}: the worksheet {title!r} looks like {other}, and is not "
+                    "loaded. Send it as a file of its own, or load the file again as that kind."
+                )
+
+
 def load(
     home: Home,
     kind: str | None,
@@ -79,16 +98,17 @@ def load(
     benchmark: str | None = None,
     options: ReadOptions | None = None,
     now: datetime | None = None,
-    permit: Permit | None = None,
 ) -> Loaded:
-    """Store one file, whole or not at all. With no `kind` it is recognised."""
-    return _store(home, [_prepare(home, kind, source, benchmark, options, now, permit)], False)[0]
+    """Store one file as one kind, whole or not at all. With no `kind` it is recognised."""
+    sheet = open_sheet(source, options or home.settings.files.options())
+    ready = _prepare(home, _kind(kind) if kind else recognise(sheet), sheet, benchmark, now)
+    return _store(home, [ready], again=False)[0]
 
 
 def load_files(
     home: Home,
     kind: str | None,
-    sources: Sequence[Source],
+    sources: Sequence[Source | Sheet],
     *,
     benchmark: str | None = None,
     options: ReadOptions | None = None,
@@ -98,10 +118,17 @@ def load_files(
 ) -> pd.DataFrame:
     """Store all the files or none. Columns: file, kind, rows, new.
 
+    With no `kind`, each file is recognised, and has a row for each kind that it holds.
     A file that is known changes nothing, so that sending it twice cannot undo a later correction.
     With `again` it does just that.
     """
-    ready = [_prepare(home, kind, source, benchmark, options, now, permit) for source in sources]
+    ready = []
+    for source in sources:
+        sheet = open_sheet(source, options or home.settings.files.options())
+        kinds = [_kind(kind)] if kind else _kinds_in(sheet)
+        ready += [_prepare(home, each, sheet, benchmark, now, permit) for each in kinds]
+        if not kind:
+            _warn_of_other_worksheets(sheet, kinds)
     return pd.DataFrame([asdict(loaded) for loaded in _store(home, ready, again)])
 
 
@@ -113,15 +140,12 @@ def _kind(name: str) -> Kind:
 
 def _prepare(
     home: Home,
-    named_kind: str | None,
-    source: Source | Sheet,
+    kind: Kind,
+    sheet: Sheet,
     benchmark: str | None,
-    options: ReadOptions | None,
     now: datetime | None,
-    permit: Permit | None,
+    permit: Permit | None = None,
 ) -> _Ready:
-    sheet = open_sheet(source, options or home.settings.files.options())
-    kind = _kind(named_kind) if named_kind else recognise(sheet)
     frame = _read(home, kind, sheet, benchmark)
     if permit:
         permit(kind, frame)

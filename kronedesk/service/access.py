@@ -2,11 +2,12 @@
 
 import base64
 import binascii
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterator
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 
 from kronedesk.home import Home
@@ -24,6 +25,7 @@ class GuardedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
+        parameters = set(_query_parameters(self.dependant))
 
         async def guarded(request: Request) -> Response:
             # Forms and spreadsheets send a parameter that was left blank as `name=`.
@@ -32,10 +34,25 @@ class GuardedRoute(APIRoute):
             request.state.caller = await _identify(request)
             if self.right is not None:
                 require(request.state.caller, self.right)
+            if request.scope["path"].startswith("/api/"):
+                _refuse_unknown(request, parameters)
             with listening() as request.state.notices:
                 return await handle(request)
 
         return guarded
+
+
+def _query_parameters(dependant: Dependant) -> Iterator[str]:
+    yield from (parameter.alias for parameter in dependant.query_params)
+    for dependency in dependant.dependencies:
+        yield from _query_parameters(dependency)
+
+
+def _refuse_unknown(request: Request, known: set[str]) -> None:
+    """A misspelt `lookback` or `csa` would otherwise give a plausible but wrong figure."""
+    if unknown := [name for name in request.query_params if name not in known]:
+        taken = ", ".join(sorted(known)) or "none"
+        raise HTTPException(422, f"There is no parameter {unknown[0]!r:.40}; this takes {taken}.")
 
 
 def router_for(right: Right | None, **options: Any) -> APIRouter:

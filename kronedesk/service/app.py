@@ -1,5 +1,6 @@
 """The service, assembled."""
 
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -53,6 +54,8 @@ _ASSETS = {
     "plotly": ("plotly", "package_data"),
     "swagger": ("fastapi_offline", "static"),
 }
+# Windows's registry often calls these plain text, which a browser then refuses to use.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 class _Service(FastAPI):
@@ -89,6 +92,8 @@ def create_app(home: Home, *, tokens_required: bool) -> FastAPI:
     for prefix, router in ROUTERS:
         is_api = all(router is not page for page in _PAGES)
         app.include_router(router, prefix=prefix, responses=REFUSALS, include_in_schema=is_api)
+    for ending, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
     for name, (package, folder) in _ASSETS.items():
         app.mount(f"/static/{name}", StaticFiles(directory=_package_folder(package) / folder))
     handle_failures(app)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import pandas as pd
 from fastapi import Form, HTTPException, UploadFile
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from kronedesk.home import Home
 from kronedesk.kinds import Kind
@@ -19,6 +19,8 @@ from refrates.base.reading.options import parse_mapping
 
 
 class _Reading(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
     map: list[Name] = Field([], max_length=50, description="COLUMN=HEADING or COLUMN=POSITION.")
     no_header: bool = False
     decimal: Literal["point", "comma"] | None = None

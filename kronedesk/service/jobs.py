@@ -26,6 +26,13 @@ _MOST_WAITING = 20
 _SAVE_SECONDS = 0.5
 _GIVEN_UP_AFTER = timedelta(minutes=2)
 _STOPPED = "The server stopped. Start the same run again, and it resumes."
+# In a process group of its own, so that Ctrl-C reaches only the server, which then ends the run.
+_APART: dict[str, Any] = {"process_group": 0}
+if sys.platform == "win32":
+    _APART = {
+        "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP
+        | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+    }
 
 
 class StressRequest(BaseModel):
@@ -111,8 +118,9 @@ class Jobs:
         with self._lock:
             if self._is_closed:
                 return
-            pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-            self._process = process = subprocess.Popen(command, encoding="utf-8", **pipes)
+            self._process = process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8", **_APART
+            )
 
         def listen() -> None:
             for line in process.stdout or ():

@@ -2,13 +2,15 @@
 
 import gc
 import logging
+import signal
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import uvicorn
+from filelock import FileLock, Timeout
 
 from kronedesk.daily.schedule import start_schedule
-from kronedesk.home import Home
+from kronedesk.home import SERVED_LOCK, Home
 from kronedesk.service.app import create_app
 from kronedesk.service.guard import is_loopback
 from kronedesk.tokens import any_token
@@ -18,7 +20,7 @@ log = logging.getLogger("kronedesk")
 
 
 def run_server(home: Home, host: str, port: int, *, schedule: bool = True) -> None:
-    """Serve until interrupted."""
+    """Serve until Ctrl-C or SIGTERM, and then let a daily job that is under way finish."""
     tokens_required = home.settings.service.require_tokens or not is_loopback(host)
     if not any_token(home) and tokens_required:
         raise InputError(
@@ -29,8 +31,12 @@ def run_server(home: Home, host: str, port: int, *, schedule: bool = True) -> No
     log.setLevel(logging.INFO)
     app = create_app(home, tokens_required=tokens_required)
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=10)
-    with ExitStack() as stack:
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
+        # Uvicorn sends the signal on when it has stopped, and SIGTERM would end the process there.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(Timeout):
+            stack.enter_context(FileLock(home.folder / SERVED_LOCK, timeout=0))
         address = f"[{host}]" if ":" in host else host
         log.info("Serving %s at http://%s:%d", home.folder, address, listener.getsockname()[1])
         if not is_loopback(host):
@@ -41,6 +47,7 @@ def run_server(home: Home, host: str, port: int, *, schedule: bool = True) -> No
         # The collector would otherwise pause requests to walk all that was imported.
         gc.freeze()
         uvicorn.Server(config).run([listener])
+    log.info("The service has stopped.")
 
 
 def _listen(host: str, port: int) -> socket.socket:

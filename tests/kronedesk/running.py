@@ -40,3 +40,5 @@ def serving(folder, *arguments, program=PROGRAM, **options):
         server.terminate()
         server.wait(60)
     assert "Traceback" not in log.read_text(), log.read_text()
+    # Windows ends a process without telling it.
+    assert server.returncode == 0 or sys.platform == "win32"

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from kronedesk.home import Home
 from kronedesk.operations import curves
@@ -27,6 +27,8 @@ Ends = Annotated[str, Query(max_length=20_000, description=_WHEN, examples=["1Y,
 
 
 class Batch(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
     at: list[Name] = Field(min_length=1, max_length=MAX_DATES, examples=[["2030-06-28", "10Y"]])
     date: Day | None = None
     csa: Name | None = None

@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any, Literal
 
-from fastapi import Body, Depends, Query, Response
+from fastapi import Depends, Query, Response
+from pydantic import BaseModel, ConfigDict
 
 from kronedesk.daily.runs import job_runs
 from kronedesk.operations.rates import calculations, publication, rules, series
@@ -14,6 +15,14 @@ from refrates.compounding import DEFAULT_NOTIONAL
 
 published = router_for(Right.fixings, prefix="/rates", tags=["Fixings"], responses=TABLE)
 restricted = router_for(Right.reports, prefix="/rates", tags=["Operator"], responses=TABLE)
+
+
+class ContingencyOrder(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    date: Day
+    reason: Name
+    benchmark: Name = "DESTR"
 
 
 @published.get("/benchmarks")
@@ -146,12 +155,8 @@ def daily_runs(home: TheHome, reply: Reply) -> Response:
 
 
 @restricted.post("/contingency")
-def contingency(
-    home: TheHome,
-    reply: Reply,
-    date: Annotated[Day, Body()],
-    reason: Annotated[Name, Body()],
-    benchmark: Annotated[Name, Body()] = "DESTR",
-) -> Response:
+def contingency(home: TheHome, reply: Reply, order: ContingencyOrder) -> Response:
     """Order the contingency rate for a reference date that is not final yet."""
-    return reply(publication.force_contingency(home, date, reason, benchmark=benchmark))
+    return reply(
+        publication.force_contingency(home, order.date, order.reason, benchmark=order.benchmark)
+    )

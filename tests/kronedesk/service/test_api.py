@@ -3,6 +3,7 @@ import zipfile
 from datetime import timedelta
 from urllib.parse import unquote
 
+import pandas as pd
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -169,3 +170,32 @@ def test_a_person_gets_a_failure_as_a_page(connect):
     reply = connect().get("/destr?from=soon", headers={"accept": "text/html"})
     assert reply.status_code == 422
     assert '<p class="message error">from: ' in reply.text
+
+
+def test_a_misspelt_parameter_is_refused_and_not_ignored(connect, fixtures):
+    client, book = connect(), {"book": (fixtures / "book.csv").read_bytes()}
+    for reply in [
+        client.get("/api/v1/curves/show/DKK-DESTR?cas=usd-cash"),
+        client.post("/api/v1/curves/show/DKK-DESTR", json={"at": ["1Y"], "cas": "usd-cash"}),
+        client.post("/api/v1/curves/value", files=book, data={"cas": "usd-cash"}),
+    ]:
+        assert reply.status_code == 422
+        assert "cas" in reply.json()["detail"]
+
+
+def test_an_upload_of_statbanks_table_stores_both_kinds(connect):
+    table = "INSTRUMENT;TID;INDHOLD\n" + "".join(
+        f"{series};2024M03D25;3,6\n" for series in ("OFONAA", "OIRNAA", "DESNAA")
+    )
+    rows = connect().post("/api/v1/files", files={"file": table.encode()}).json()
+    assert [(row["kind"], row["new"]) for row in rows] == [("policy-rates", 1), ("fixings", 1)]
+
+
+def test_a_worksheet_of_another_kind_is_not_passed_over_in_silence(connect, fixtures):
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="xlsxwriter") as book:
+        for kind in ("payments", "accounts"):
+            pd.read_csv(fixtures / f"{kind}.csv").to_excel(book, sheet_name=kind, index=False)
+    reply = connect().post("/api/v1/files", files={"file": buffer.getvalue()})
+    assert [row["kind"] for row in reply.json()] == ["payments"]
+    assert "'accounts' looks like accounts" in unquote(reply.headers["kronedesk-notice"])
