@@ -21,7 +21,7 @@ import sqlalchemy as sa
 from sqlmodel import Session
 
 from kronedesk.daily.outbox import STATE_FOLDER
-from kronedesk.home import DATABASE_FILE, SETTINGS_FILE, Home
+from kronedesk.home import DATABASE_FILE, DEMO_MARK, SETTINGS_FILE, Home
 from kronedesk.migrations import bring_up_to_date
 from kronedesk.migrations.schema import METADATA
 from kronedesk.settings import read_settings
@@ -76,7 +76,9 @@ def restore(home: Home, source: Path) -> pd.DataFrame:
         files = [path for path in (staged / _FILES).rglob("*") if path.is_file()]
         with closing(_sqlite(staged / DATABASE_FILE)) as saved:
             bring_up_to_date(saved)
-            target = Home(home.folder, read_settings(_settings_after(home, staged)))
+            is_demo = home.is_demo or (staged / _FILES / DEMO_MARK).exists()
+            settings = read_settings(_settings_after(home, staged), environment=not is_demo)
+            target = Home(home.folder, settings)
             with closing(target), saved.read() as old, target.store.write() as new:
                 if _count_records(new):
                     raise InputError(
@@ -205,4 +207,5 @@ def _move_in(files: list[Path], staged: Path, folder: Path) -> None:
             kept, place = place, place.with_name(f"{place.name}.restored")
             warn(f"{kept} was kept; the backup's version is {place.name}.")
         place.parent.mkdir(parents=True, exist_ok=True)
-        path.replace(place)
+        # `parquet/` may be a link to another disk, which a rename cannot reach.
+        shutil.move(path, place)

@@ -1,21 +1,19 @@
 """Three months of a synthetic market, passed through the real code from reports to stress test."""
 
-import shutil
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from sqlmodel import func, select
 
 import settlement
 from curves import synthetic as synthetic_curves
+from kronedesk import demo_home
 from kronedesk.daily.job import publish, run_daily
-from kronedesk.home import DEMO_MARK, Home
+from kronedesk.home import Home
 from kronedesk.kinds import Kind
 from kronedesk.loading import load
 from kronedesk.operations import curves as desk
@@ -23,10 +21,9 @@ from kronedesk.operations import settlement as analyst
 from kronedesk.operations.rates import series
 from refrates import synthetic as synthetic_rates
 from refrates.base import clock
-from refrates.base.database import SourceFile
-from refrates.base.errors import InputError, KronedeskError
+from refrates.base.errors import KronedeskError
 from refrates.base.export import write_table
-from refrates.base.notices import inform, listening
+from refrates.base.notices import listening
 
 _DAYS = 63
 _QUOTED_DAYS = 5
@@ -47,9 +44,11 @@ class Account:
 def run_demo(folder: Path | None = None, seed: int = 1, now: datetime | None = None) -> Account:
     """Build the demo's home anew, by default beside the real one. The market ends today."""
     now = now or clock.now()
-    real = Home.default().folder
-    folder = folder or real.with_name(f"{real.name}-demo")
-    _clear(folder)
+    real = Home.default()
+    # The printed advice makes the demo the default home.
+    own = real.folder if real.is_demo else real.folder.with_name(f"{real.folder.name}-demo")
+    folder = Home(folder or own).folder
+    demo_home.prepare(folder)
     with closing(Home(folder)) as home, listening():
         calendar = home.calendars["copenhagen"]
         last = calendar.roll(now.date(), "preceding")
@@ -62,38 +61,10 @@ def run_demo(folder: Path | None = None, seed: int = 1, now: datetime | None = N
         _load_market(home, days, destr, seed, now)
         steps |= _describe_curves(home, book) | _stress_kronos(home)
         termination = desk.terminate(home, book, ids=[swaps["id"].iloc[0]])
-        _mark(home.folder, _files_loaded(home))
+        demo_home.finish(home)
     table = pd.DataFrame(steps.items(), columns=["step", "result"])
     table.attrs["note"] = "Synthetic data; calculated rates, not official."
     return Account(folder, book.relative_to(home.folder), table, termination)
-
-
-def _clear(folder: Path) -> None:
-    """Remove an earlier demo, but nothing that the user has put there."""
-    if folder.exists() and any(folder.iterdir()):
-        with closing(Home(folder)) as earlier:
-            if not earlier.is_demo:
-                raise InputError(f"{folder} is in use for something else; choose another --home.")
-            made = (folder / DEMO_MARK).read_text(encoding="utf-8").split()[-1]
-            is_changed = made.isdigit() and _files_loaded(earlier) != int(made)
-        if is_changed:
-            others = (folder.with_name(f"{folder.name}-{number}") for number in count(1))
-            aside = folder.rename(next(other for other in others if not other.exists()))
-            inform(f"The earlier demo has files that you loaded, so it was moved to {aside}.")
-        else:
-            shutil.rmtree(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    _mark(folder, "unfinished")
-
-
-def _mark(folder: Path, files: object) -> None:
-    text = f"`kronedesk demo` made this home, and replaces it when run again.\nFiles: {files}\n"
-    (folder / DEMO_MARK).write_text(text, encoding="utf-8")
-
-
-def _files_loaded(home: Home) -> int:
-    with home.store.read() as session:
-        return session.exec(select(func.count()).select_from(SourceFile)).one()
 
 
 def _load(home: Home, kind: Kind, frame: pd.DataFrame, at: datetime) -> None:

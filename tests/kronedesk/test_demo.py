@@ -1,9 +1,11 @@
 from contextlib import closing
 
 import pytest
+from filelock import FileLock
 
+from kronedesk import demo_home
 from kronedesk.demo import run_demo
-from kronedesk.home import Home
+from kronedesk.home import SERVED_LOCK, Home
 from kronedesk.operations import settlement
 from kronedesk.operations.rates import publication, series
 from tests.kronedesk.homes import is_empty, records
@@ -39,3 +41,21 @@ def test_the_demo_replaces_no_folder_that_it_did_not_make(tmp_path):
     with pytest.raises(ValueError, match="in use for something else"):
         run_demo(tmp_path)
     assert (tmp_path / "thesis.docx").exists()
+
+
+def test_an_earlier_demo_is_replaced_unless_it_is_served_or_has_the_users_files(tmp_path):
+    folder = tmp_path / "demo"
+
+    def make():
+        demo_home.prepare(folder)
+        with closing(Home(folder)) as home:
+            demo_home.finish(home)
+
+    make()
+    with FileLock(folder / SERVED_LOCK), pytest.raises(ValueError, match="is being served"):
+        make()
+    make()
+    assert not (tmp_path / "demo-1").exists()
+    (folder / "my-book.csv").write_text("mine")
+    make()
+    assert (tmp_path / "demo-1" / "my-book.csv").read_text() == "mine"
