@@ -37,7 +37,7 @@ When = date | str
 def parse_when(when: When) -> int | Term:
     if isinstance(when, date):
         return day_number(when)
-    if when.strip()[:4].isdigit():
+    if when.strip()[:4].isdigit() and not when.strip()[-1].isalpha():
         return day_number(parse_day(when))
     try:
         return parse_term(when)

@@ -85,6 +85,7 @@ def test_terminate_on_the_2019_market(cli, shared, fixtures, tmp_path):
     [
         ("show DESTR --at 2030-06-28,10Y --csa multi-currency", "discount_factor standard_error"),
         ("show DESTR --meetings 2026-02-06,2026-03-20 --turn 2026=-25", "zero_rate forward_rate"),
+        ("show DESTR --at 3650D", "discount_factor"),
         ("forward CIBOR3M --start 3M,6M --end 3M", "start end days forward_rate"),
         ("par CIBOR6M --end 2Y,10Y --csa eur-cash", "par_rate annuity extrapolated"),
         ("value BOOK --csa floored", "id pv par_rate annuity accrued"),
