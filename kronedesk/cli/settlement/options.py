@@ -10,6 +10,23 @@ import typer
 
 from kronedesk.cli.common import Command, FromOption, ToOption, gathered, reads_files
 
+_SCENARIO_HELP = (
+    "FD1, FD2… or FD:NAME (a participant sends nothing), PM (no loans), IK[:PERCENT] (less "
+    "credit), LQ:PERCENT (less of all liquidity), joined with +. An FD may have "
+    "OUT:09:00-12:00, STOP:MINUTES and EP:COUNT."
+)
+EXAMPLE_FILES = "fixtures/payments.csv --accounts fixtures/accounts.csv"
+
+OneScenario = Annotated[str, typer.Option("--scenario", "-s", metavar="S", help=_SCENARIO_HELP)]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option("--scenario", "-s", metavar="S", help=f"Repeat it for several. {_SCENARIO_HELP}"),
+]
+
+
+def by_option(choices: str) -> typer.models.OptionInfo:
+    return typer.Option("--by", metavar="VIEW", help=f"One row per {choices}")
+
 
 def _option(flag: str, metavar: str, description: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=description)

@@ -1,0 +1,130 @@
+"""The commands that replay the payments and store nothing."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kronedesk.cli.common import (
+    Format,
+    FormatOption,
+    OutputOption,
+    command_group,
+    default_home,
+    example,
+    show,
+)
+from kronedesk.cli.settlement.options import (
+    EXAMPLE_FILES,
+    OneScenario,
+    Scenarios,
+    by_option,
+    progress_bar,
+    takes_setup,
+)
+
+if TYPE_CHECKING:
+    from kronedesk.operations.settlement import Setup
+
+app = command_group("Analyses.")
+
+
+@app.command(
+    epilog=example(
+        f"kronedesk settlement simulate {EXAMPLE_FILES} --scenario FD1",
+        "kronedesk settlement simulate --queue fifo --gridlock continuous --by participant",
+    )
+)
+@takes_setup()
+def simulate(
+    setup: "Setup",
+    scenario: OneScenario = "benchmark",
+    by: Annotated[str, by_option("payment or participant.")] = "payment",
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Settle each payment, and show when."""
+    from kronedesk.operations import settlement
+
+    with progress_bar("Settling") as progress:
+        frame = settlement.simulate(default_home(), setup, scenario, by, progress)
+    show(frame, style, output)
+
+
+@app.command(
+    epilog=example(
+        f"kronedesk settlement reverse {EXAMPLE_FILES}",
+        "kronedesk settlement reverse --scenario FD2 --cut liquidity --by day",
+    )
+)
+@takes_setup()
+def reverse(
+    setup: "Setup",
+    cut: Annotated[
+        str, typer.Option(metavar="WHAT", help="Cut credit, or all liquidity: credit, liquidity.")
+    ] = "credit",
+    threshold: Annotated[
+        float | None, typer.Option(metavar="FRACTION", help="The effect to exceed; else 0.05.")
+    ] = None,
+    scenarios: Scenarios = None,
+    by: Annotated[str, by_option("period (for the average effect) or day.")] = "period",
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Find the smallest liquidity cut that does harm.
+
+    That is the smallest cut that takes the indirect effect above the threshold.
+    """
+    from kronedesk.operations import settlement
+
+    with progress_bar("Trying cuts") as progress:
+        frame = settlement.reverse_stress(
+            default_home(),
+            setup,
+            scenarios or (),
+            cut=cut,
+            threshold=threshold,
+            by=by,
+            progress=progress,
+        )
+    show(frame, style, output)
+
+
+@app.command(
+    epilog=example(
+        f"kronedesk settlement rank {EXAMPLE_FILES}", "kronedesk settlement rank --with IK+STOP:60"
+    )
+)
+@takes_setup()
+def rank(
+    setup: "Setup",
+    combined_with: Annotated[
+        str, typer.Option("--with", metavar="S", help="Further parts of each outage's scenario.")
+    ] = "",
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Rank every participant by the damage that its outage does."""
+    from kronedesk.operations import settlement
+
+    with progress_bar("Simulating") as progress:
+        frame = settlement.rank_participants(default_home(), setup, combined_with, progress)
+    show(frame, style, output)
+
+
+@app.command(epilog=example(f"kronedesk settlement liquidity {EXAMPLE_FILES}"))
+@takes_setup()
+def liquidity(
+    setup: "Setup",
+    scenario: OneScenario = "benchmark",
+    by: Annotated[
+        str, by_option("participant, or day and participant: participant, day.")
+    ] = "participant",
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Give each participant's Basel intraday-liquidity measures."""
+    from kronedesk.operations import settlement
+
+    with progress_bar("Settling") as progress:
+        frame = settlement.intraday_liquidity(default_home(), setup, scenario, by, progress)
+    show(frame, style, output)

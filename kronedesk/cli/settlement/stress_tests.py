@@ -1,0 +1,139 @@
+"""The commands that run stress tests, and read the stored ones."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kronedesk.cli.common import (
+    DateOption,
+    Format,
+    FormatOption,
+    OutputOption,
+    command_group,
+    default_home,
+    example,
+    show,
+)
+from kronedesk.cli.settlement.options import (
+    EXAMPLE_FILES,
+    Scenarios,
+    by_option,
+    progress_bar,
+    takes_setup,
+)
+
+if TYPE_CHECKING:
+    from kronedesk.operations.settlement import Setup
+
+app = command_group("Stress tests.")
+
+_RESULT_VIEWS = "day, scenario, participant, payment (those that failed), worst or average."
+
+Run = Annotated[
+    int | None, typer.Argument(metavar="RUN", help="A stress run's number; else the latest.")
+]
+
+
+@app.command(
+    epilog=example(
+        f"kronedesk settlement stress {EXAMPLE_FILES} --rate 1.55 --by scenario",
+        "kronedesk settlement stress -s FD1+PM+IK -s FD1+OUT:09:00-12:00+STOP:30",
+    )
+)
+@takes_setup()
+def stress(
+    setup: "Setup",
+    scenarios: Scenarios = None,
+    by: Annotated[str, by_option(_RESULT_VIEWS)] = "day",
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the HTML report to this file.")
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Run stress scenarios, by default the study's 17.
+
+    A run on loaded payments is stored. Run it again to resume it after an interruption.
+    """
+    from kronedesk.operations import settlement
+
+    with progress_bar("Simulating") as progress:
+        frame = settlement.stress(
+            default_home(), scenarios or (), setup, by=by, report=report, progress=progress
+        )
+    show(frame, style, output)
+
+
+@app.command(epilog=example("kronedesk settlement runs", "kronedesk settlement runs --delete 3"))
+def runs(
+    loans: Annotated[bool, typer.Option("--loans", help="List loan detections instead.")] = False,
+    delete: Annotated[
+        int | None, typer.Option(metavar="RUN", help="Delete this stress run first.")
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """List the stored stress runs."""
+    from kronedesk.operations import settlement
+
+    home = default_home()
+    if delete is not None:
+        if loans:
+            raise typer.BadParameter("Only stress runs can be deleted; leave out --loans.")
+        settlement.delete_stress_run(home, delete)
+    show(settlement.loan_runs(home) if loans else settlement.stress_runs(home), style, output)
+
+
+@app.command(
+    epilog=example(
+        "kronedesk settlement results --by participant --output participants.xlsx",
+        "kronedesk settlement results 1 --by payment --scenario FD1 --date 2026-01-05",
+    )
+)
+def results(
+    run: Run = None,
+    by: Annotated[str, by_option(_RESULT_VIEWS)] = "day",
+    scenario: Annotated[
+        str | None, typer.Option("--scenario", "-s", metavar="S", help="This scenario only.")
+    ] = None,
+    day: DateOption = None,
+    limit: Annotated[
+        int | None, typer.Option(metavar="N", help="The N largest failed payments, or worst days.")
+    ] = None,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Show or export a stored stress run."""
+    from kronedesk.operations import settlement
+
+    home = default_home()
+    frame = settlement.stress_results(home, run, by, scenario=scenario, day=day, limit=limit)
+    show(frame, style, output)
+
+
+@app.command(epilog=example("kronedesk settlement report --output stress.html"))
+def report(
+    run: Run = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
+    ] = Path("stress-report.html"),
+    participant: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Whose net debit position to draw.")
+    ] = None,
+    scenario: Annotated[
+        str | None, typer.Option("--scenario", "-s", metavar="S", help="The scenario to look into.")
+    ] = None,
+    day: DateOption = None,
+) -> None:
+    """Write a stored stress run's report as one HTML file."""
+    from kronedesk.operations import settlement
+
+    settlement.write_report(
+        settlement.stress_report(
+            default_home(), run, scenario=scenario, day=day, participant=participant
+        ),
+        output,
+    )
+    print(f"Wrote {output}.", file=sys.stderr)

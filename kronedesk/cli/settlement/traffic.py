@@ -1,0 +1,110 @@
+"""The commands about the payments themselves: their loans, the stored days, synthetic ones."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kronedesk.cli.common import (
+    Format,
+    FormatOption,
+    OutputOption,
+    command_group,
+    date_option,
+    default_home,
+    example,
+    show,
+)
+from kronedesk.cli.settlement.options import (
+    by_option,
+    progress_bar,
+    takes_setup,
+)
+
+if TYPE_CHECKING:
+    from kronedesk.operations.settlement import Setup
+
+app = command_group("Traffic.")
+
+
+@app.command(
+    epilog=example(
+        "kronedesk settlement loans fixtures/payments.csv --rate 1.55",
+        "kronedesk settlement loans --by day",
+    )
+)
+@takes_setup(without=("accounts", "queue", "gridlock", "hours", "cluster"))
+def loans(
+    setup: "Setup",
+    by: Annotated[str, by_option("loan, day (with the implied rate) or period.")] = "loan",
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Find money-market loans by Furfine's method."""
+    from kronedesk.operations import settlement
+
+    with progress_bar("Seeking loans") as progress:
+        frame = settlement.loans(default_home(), setup, by, progress)
+    show(frame, style, output)
+
+
+@app.command(epilog=example("kronedesk settlement history --output days.xlsx"))
+def history(style: FormatOption = Format.table, output: OutputOption = None) -> None:
+    """List the days for which payments are stored."""
+    from kronedesk.operations import settlement
+
+    show(settlement.stored_days(default_home()), style, output)
+
+
+@app.command(
+    epilog=example(
+        "kronedesk settlement generate traffic --days 60",
+        "kronedesk settlement generate study --from 2007-01-02 --days 2894 --type parquet --load",
+    )
+)
+def generate(
+    folder: Annotated[Path, typer.Argument(help="Where to write the files.")] = Path("synthetic"),
+    first: Annotated[date | None, date_option("--from", "The first day; else 2024-01-02.")] = None,
+    days: Annotated[int, typer.Option(metavar="N", help="Banking days.")] = 20,
+    participants: Annotated[int, typer.Option(metavar="N", help="Participants.")] = 88,
+    payments: Annotated[
+        int | None, typer.Option(metavar="N", help="Payments a day; else 5,000.")
+    ] = None,
+    liquidity: Annotated[
+        float, typer.Option(metavar="FACTOR", help="Scales all balances and credit lines.")
+    ] = 1.0,
+    rate: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="Plant loans around this; else 1.6.")
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Plant loans around this stored series.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same files.")] = 0,
+    file_type: Annotated[
+        str, typer.Option("--type", metavar="TYPE", help="csv or parquet.")
+    ] = "csv",
+    load: Annotated[bool, typer.Option("--load", help="Also load the files.")] = False,
+    style: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Write synthetic payments and accounts."""
+    from kronedesk.operations import settlement
+
+    with progress_bar("Generating") as progress:
+        frame = settlement.generate(
+            default_home(),
+            folder,
+            first=first or date(2024, 1, 2),
+            days=days,
+            participants=participants,
+            payments=payments,
+            liquidity=liquidity,
+            rate=rate,
+            reference=reference,
+            seed=seed,
+            file_type=file_type,
+            load=load,
+            progress=progress,
+        )
+    show(frame, style, output)
