@@ -13,12 +13,13 @@ from settlement.kernel.booking import (
 from settlement.kernel.compiling import entry_point, step
 from settlement.kernel.gridlock import resolve_gridlock
 from settlement.kernel.queues import next_covered, next_queued
-from settlement.kernel.rounds import note_moved, update_rounds
+from settlement.kernel.rounds import is_left_out, note_moved, update_rounds
 from settlement.kernel.state import END, FIFO, REJECT, Day
 
 
 @step
-def _submit(day: Day, index: int, now: int) -> None:
+def _submit(day: Day, index: int, now: int) -> bool:
+    """True if the payment joins a queue."""
     payment = day.payments[index]
     sender = day.accounts[payment.sender]
     sender.sent += payment.amount
@@ -31,13 +32,14 @@ def _submit(day: Day, index: int, now: int) -> None:
     )
     if payment.amount <= sender.liquidity and now <= day.closing and not blocked:
         settle(day, index, now)
-        return
+        return False
     sender.uncovered += 1
     sender.unsettled += 1
     if day.queue_rule == REJECT or now > day.closing:
         record_wait(day, index, day.closing)
-    else:
-        enqueue(day, index)
+        return False
+    enqueue(day, index)
+    return True
 
 
 @step
@@ -67,15 +69,18 @@ def _release(day: Day, now: int) -> None:
 
 
 @step
-def _follow_up(day: Day, now: int, resolution_due: bool) -> None:
-    """Settle all that an event has made possible."""
+def _follow_up(day: Day, now: int, resolution_due: bool, queued: int) -> None:
+    """Settle all that an event has made possible. `queued` is the payment it queued, or END."""
     while True:
         _release(day, now)
         if day.continuous:
             resolution_due = update_rounds(day)
+            # No set could be settled without the new payment, so any set must now hold it.
+            if queued != END and is_left_out(day, queued):
+                return
         if not (resolution_due and resolve_gridlock(day, now)):
             return
-        resolution_due = False
+        resolution_due, queued = False, END
         for participant in range(len(day.accounts)):
             join_work_list(day, participant)
 
@@ -104,19 +109,20 @@ def _settle_day(
         change = changes[changed].time if changed < len(changes) else END
         resolution = resolutions[resolved] if resolved < len(resolutions) else END
         now = min(change, arrival, resolution)
-        resolution_due = False
+        resolution_due, queued = False, END
         if now == END:
             break
         if now == change:
             _change_credit(day, changes[changed])
             changed += 1
         elif now == arrival:
-            _submit(day, arrivals[arrived], now)
+            if _submit(day, arrivals[arrived], now):
+                queued = arrivals[arrived]
             arrived += 1
         else:
             resolution_due = True
             resolved += 1
-        _follow_up(day, now, resolution_due)
+        _follow_up(day, now, resolution_due, queued)
     _close(day)
 
 

@@ -99,6 +99,14 @@ def _refit(day: Day, participant: int, number: int, affected: int) -> int:
 
 
 @step
+def is_left_out(day: Day, index: int) -> bool:
+    """Whether the last round leaves out the payment that has just joined its queue."""
+    payment = day.payments[index]
+    place = day.lanes[payment.lane] - 1
+    return day.rounds[payment.sender, day.lengths[0].rounds - 1].cut <= place
+
+
+@step
 def update_rounds(day: Day) -> bool:
     """Bring the rounds up to date, and tell whether a gridlock may have become solvable."""
     moved = day.lengths[0].moved
