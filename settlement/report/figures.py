@@ -102,6 +102,8 @@ def net_debit_position(positions: dict[str, pd.Series], upper: float, lower: flo
         traces.append(_line(name, times, (position / scale).round(2).tolist(), color=colour))
         traces[-1]["line"]["shape"] = "hv"
     ends = [times[0], times[-1]]
-    for name, bound, colour in (("Upper bound", upper, TEAL), ("Lower bound", lower, _COLOURS[2])):
-        traces.append(_line(name, ends, [round(bound / scale, 2)] * 2, color=colour, dash="dash"))
+    # The bounds are often equal, and one must then show through the other.
+    bounds = (("Upper bound", upper, TEAL, "longdash"), ("Lower bound", lower, _COLOURS[2], "dot"))
+    for name, bound, colour, dash in bounds:
+        traces.append(_line(name, ends, [round(bound / scale, 2)] * 2, color=colour, dash=dash))
     return _figure(traces, unit, xaxis={"tickformat": "%H:%M", "hoverformat": "%H:%M:%S"})

@@ -92,7 +92,7 @@ def render_report(
         focus=summary[summary["scenario"] == focus].iloc[0],
         day=day,
         summary=summary.to_dict("records"),
-        indicators=_indicator_figures(averages, facts.scenarios),
+        indicators=_indicator_figures(averages, facts),
         daily_figure=figures.daily_against_average(
             focus_days, averages[averages["scenario"] == focus], window
         ),
@@ -111,7 +111,9 @@ def _unit(daily_value: float) -> tuple[float, str, int]:
     return (1e6, "DKK million", 1) if daily_value >= 1e8 else (1, "DKK", 2)
 
 
-def _indicator_figures(averages: pd.DataFrame, scenarios: list[Scenario]) -> list[dict[str, Any]]:
+def _indicator_figures(averages: pd.DataFrame, facts: RunFacts) -> list[dict[str, Any]]:
+    all_in_one = [[scenario.name for scenario in facts.scenarios]]
+    groups = all_in_one if facts.days == 1 else figures.panels(facts.scenarios)
     shown = []
     for indicator, (title, meaning) in _INDICATORS.items():
         # The benchmark is the baseline of the bounds, and of the rest only if it is above zero.
@@ -120,7 +122,7 @@ def _indicator_figures(averages: pd.DataFrame, scenarios: list[Scenario]) -> lis
             figures.over_time(
                 averages, indicator, list(dict.fromkeys([BENCHMARK] * int(baseline) + names))
             )
-            for names in figures.panels(scenarios)
+            for names in groups
         ]
         shown.append({"title": title, "meaning": meaning, "panels": panels})
     return shown

@@ -39,6 +39,16 @@ def test_a_report_straight_from_files(cli, fixtures, tmp_path):
     assert "Nordhavn Bank cannot send all day" in path.read_text(encoding="utf-8")
 
 
+def test_a_report_of_one_day_has_one_chart_for_each_indicator(cli, fixtures, tmp_path):
+    files = [fixtures / "payments.csv", "--accounts", fixtures / "accounts.csv"]
+    first = settlement.read_payments(files[0])["date"].min().date()
+    path = tmp_path / "report.html"
+    assert cli("settlement", "stress", *files, "--to", first, "--report", path).code == 0
+    page = path.read_text(encoding="utf-8")
+    assert page.count('<div class="chart"') == 6 + 1  # And the net debit position.
+    assert "worst day" not in page.lower()
+
+
 @pytest.mark.system
 def test_the_report_draws_itself_without_a_network(report):
     from playwright.sync_api import sync_playwright
