@@ -153,7 +153,7 @@ def detection_rows() -> Iterator[dict[str, object]]:
     days = COPENHAGEN.between(date(2024, 2, 1), date(2024, 4, 30))
     for rate in (-0.6, 1.6, 3.5, 0.1, 0.0):
         payments, _ = settlement.generate(days, rate)
-        planted = payments.set_index("id")["planted_loan"]
+        planted = payments.set_index("id")["planted"]
         for equal_amounts in (False, True) if abs(rate) < 0.25 else (False,):
             loans = settlement.find_loans(
                 payments, rate, settlement.LoanRules(equal_amounts=equal_amounts)

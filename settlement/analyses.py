@@ -2,7 +2,8 @@
 
 `payments` has sender, receiver and amount, and may have id, date, time, priority and loan.
 `accounts` has participant and balance, and may have credit, date and time. Amounts are in kroner.
-A time is seconds after midnight, a `datetime.time` or a text such as "09:30".
+A time is seconds after midnight, a `datetime.time` or a text such as "09:30". One column of
+timestamps gives both date and time.
 
 `queue` is bypass, fifo or reject. `gridlock` is off, continuous, end-of-day or times such as
 "10:00,14:30". `hours` is kronos, kronos2 or a period such as "08:00-17:00". `loans` is the result

@@ -12,7 +12,7 @@ from settlement.history import UNDATED, day_numbers, day_text, positions
 from settlement.inputs import NO_TIME
 from settlement.kernel.state import ACCOUNT, CREDIT_CHANGE, PAYMENT
 from settlement.rules import Rules
-from settlement.scenarios import listing
+from settlement.wording import listing
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,11 @@ class Detection:
     @property
     def loans(self) -> pd.DataFrame:
         return self.matches[self.matches["chosen"] & (self.matches["kind"] <= Kind.TERM)]
+
+    @property
+    def lacks_rates(self) -> bool:
+        """Whether there are days to search, and none of them has a reference rate."""
+        return bool(self.days["skipped"].any() and not self.days[PAIR_COLUMNS].to_numpy().any())
 
     def legs(self) -> np.ndarray:
         """The keys of all advances and repayments, ascending."""
@@ -68,9 +74,20 @@ def detect(
     def job(batch: list[int]) -> pd.DataFrame:
         return find_matches(history, [plan.search(day) for day in batch], rules)
 
-    parts += workers.map(job, history.batches(stale))
+    parts += workers.map(job, _spanning(history.batches(stale), rules.term_days))
     matches = pd.concat(parts).sort_values(["advance", "repayment"], ignore_index=True)
     return Detection(days, _choose(matches), len(stale))
+
+
+def _spanning(batches: list[list[int]], term_days: int) -> list[list[int]]:
+    """Join batches to half a term each, since a batch also reads a term before and after it."""
+    joined: list[list[int]] = []
+    for batch in batches:
+        if joined and batch[0] - joined[-1][0] < term_days // 2:
+            joined[-1] += batch
+        else:
+            joined.append(batch)
+    return joined
 
 
 def reference_rates(reference: pd.Series | float, days: np.ndarray) -> np.ndarray:
@@ -81,9 +98,13 @@ def reference_rates(reference: pd.Series | float, days: np.ndarray) -> np.ndarra
         series = series[~series.index.duplicated(keep="last")].sort_index()
         rates = series.reindex(days, method="ffill", tolerance=REFERENCE_AGE_DAYS).to_numpy()
         wrong = rates[np.abs(rates) > MAX_RATE]
-    else:
+    elif isinstance(reference, SupportsFloat):
         rates = np.full(len(days), float(reference))
         wrong = rates[~(np.abs(rates) <= MAX_RATE)]
+    else:
+        raise InputError(
+            "Reference rates are one number, or a Series of rates with dates as its index."
+        )
     if len(wrong):
         raise InputError(f"A reference rate is in percent, within ±{MAX_RATE:g}; not {wrong[0]}.")
     return rates

@@ -33,9 +33,7 @@ class RunFacts(BaseModel):
     value: float
     synthetic: bool
     files: list[str]
-    loans: (
-        LoanFacts | None
-    )  # None where nothing was detected: no scenario has PM, or all is marked.
+    loans: LoanFacts | None  # None if no scenario has PM, or all loans are marked.
 
     @classmethod
     def of(

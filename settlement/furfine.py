@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ YEAR_IN_PERCENT = 360 * 100  # Interest is principal × rate × days over this.
 # Payments marked as loans need only be paired, so any rate this near the reference will do.
 MARKED_CORRIDOR = 10.0
 MAX_MATCHES_A_DAY = 2_000_000
+_PERIODS_IN_TERM = 12
+_SIZE_BITS = 23
 _SLACK = 1e-9  # In percent, for the floating-point error of a rate on the corridor's edge.
 
 
@@ -63,58 +66,84 @@ MATCH_COLUMNS = {
 def find_matches(history: History, searches: Sequence[Search], rules: LoanRules) -> pd.DataFrame:
     """Every plausible pair for these searches, before any competition between pairs."""
     days = np.unique(np.concatenate([[s.day, *s.other_days] for s in searches])).astype(np.int64)
-    window = _Window(history.read(days.tolist()), days, list(history.participants), rules)
+    window = _Window(history, days, rules)
     found = [window.match(search) for search in searches]
     advance, repayment, kind, rate, distance = map(np.concatenate, zip(*found, strict=True))
-    advances, repayments = window.table.take(advance), window.table.take(repayment)
+    names = np.array(list(history.participants), object)
     columns = [
         window.keys(advance),
         window.keys(repayment),
         kind,
         rate,
         distance,
-        advances["sender"].cast(pa.string()),
-        advances["receiver"].cast(pa.string()),
-        advances["amount"],
-        repayments["amount"],
-        advances["id"],
-        repayments["id"],
+        names[window.senders[advance]],
+        names[window.receivers[advance]],
+        window.amounts[advance],
+        window.amounts[repayment],
+        window.ids.take(advance).to_pandas(),
+        window.ids.take(repayment).to_pandas(),
     ]
-    return pa.table(columns, names=list(MATCH_COLUMNS)).to_pandas().astype(MATCH_COLUMNS)
+    return pd.DataFrame(dict(zip(MATCH_COLUMNS, columns, strict=True))).astype(MATCH_COLUMNS)
 
 
 class _Window:
-    """Some days of payments, with the possible repayments sorted by day, parties and size."""
+    """Some days of payments, with the possible repayments sorted by period, parties and size.
 
-    def __init__(self, table: pa.Table, days: np.ndarray, names: list[str], rules: LoanRules):
-        self.table, self.days, self.rules, self.parties = table, days, rules, len(names)
-        self.starts = np.append(np.searchsorted(day_numbers(table), days), len(table))
-        self.amounts = table["amount"].to_numpy()
-        self.senders = positions(table["sender"], pd.Index(names))
-        self.receivers = positions(table["receiver"], pd.Index(names))
-        minimum, self.multiple = (round(x * ORE_PER_KRONE) for x in (rules.minimum, rules.multiple))
+    A period is one day, or some weeks where term loans are sought: looking an advance up on each
+    day of a year would take far longer than discarding what a whole period offers.
+    """
+
+    def __init__(self, history: History, days: np.ndarray, rules: LoanRules) -> None:
+        self.days, self.rules, self.parties = days, rules, len(history.participants)
+        self.minimum, self.multiple = (
+            round(kroner * ORE_PER_KRONE) for kroner in (rules.minimum, rules.multiple)
+        )
+        period_days = max(rules.term_days // _PERIODS_IN_TERM, 1)
+        self.periods = np.unique(days // period_days, return_inverse=True)[1]
+        self.starts = np.append(0, history.days["rows"].loc[days].cumsum())
+        count = self.starts[-1]
+        self.amounts, self.sorted_keys = np.empty(count, np.int64), np.empty(count, np.int64)
+        self.senders, self.receivers = np.empty((2, count), np.int16)
+        self.large = np.empty(count, bool)
+        names = pd.Index(list(history.participants))
+        ids = [self._take_in(history.read(batch), names) for batch in history.batches(days)]
+        self.ids = pa.chunked_array(chunk for column in ids for chunk in column.chunks)
+        self.repayments = np.empty(count, np.int32)
+        edges = self.starts[np.searchsorted(self.periods, np.arange(self.periods[-1] + 2))]
+        for start, stop in pairwise(edges):
+            self.repayments[start:stop] = start + self.sorted_keys[start:stop].argsort()
+            self.sorted_keys[start:stop] = self.sorted_keys[self.repayments[start:stop]]
+
+    def _take_in(self, table: pa.Table, names: pd.Index) -> pa.ChunkedArray:
+        """Keep what the search needs of some days in a row, and return their ids."""
+        first, last = np.searchsorted(self.days, day_numbers(table)[[0, -1]])
+        starts = self.starts[first : last + 2]
+        rows = slice(starts[0], starts[-1])
+        amounts = self.amounts[rows] = table["amount"].to_numpy()
+        senders = self.senders[rows] = positions(table["sender"], names)
+        receivers = self.receivers[rows] = positions(table["receiver"], names)
         unmarked = table["loan"].is_null().to_numpy()
         marks = table["loan"].fill_null(False).to_numpy()
-        between_two = self.senders != self.receivers
-        self.large = between_two & (marks | (unmarked & (self.amounts >= minimum)))
-        # A negative rate can leave the repayment somewhat below the smallest principal.
-        possible = np.flatnonzero(
-            between_two & (marks | (unmarked & (self.amounts >= minimum // 2)))
-        )
-        slots = np.repeat(np.arange(len(days)), np.diff(np.searchsorted(possible, self.starts)))
-        keys = self._sort_key(slots, self.senders[possible], self.receivers[possible])
-        keys += _size_class(self.amounts[possible])
-        order = keys.argsort()
-        self.repayments, self.sorted_keys = possible[order], keys[order]
+        allowed = (senders != receivers) & (marks | unmarked)
+        self.large[rows] = allowed & (marks | (amounts >= self.minimum))
+        # What cannot be a repayment is filed under payments to oneself, where nothing is sought.
+        periods = self.periods[first : last + 1].repeat(np.diff(starts))
+        route = self._sort_key(periods, senders, np.where(allowed, receivers, senders))
+        self.sorted_keys[rows] = route + _size_class(amounts)
+        return table["id"]
 
     def keys(self, payments: np.ndarray) -> np.ndarray:
-        slots = np.searchsorted(self.starts, payments, side="right") - 1
+        slots = self._slots(payments)
         return payment_keys(self.days[slots], payments - self.starts[slots])
 
+    def _slots(self, payments: np.ndarray) -> np.ndarray:
+        """The place in `days` of each payment's day."""
+        return np.searchsorted(self.starts, payments, side="right") - 1
+
     def _sort_key(
-        self, slots: np.ndarray, senders: np.ndarray, receivers: np.ndarray
+        self, periods: np.ndarray, senders: np.ndarray, receivers: np.ndarray
     ) -> np.ndarray:
-        return ((slots * self.parties + senders) * self.parties + receivers) << _SIZE_BITS
+        return ((periods * self.parties + senders) * self.parties + receivers) << _SIZE_BITS
 
     def match(self, search: Search) -> tuple[np.ndarray, ...]:
         """The advances, repayments, kinds, rates and distances of one day's matches."""
@@ -141,11 +170,17 @@ class _Window:
         self, advances: np.ndarray, search: Search, band: tuple[float, float]
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Payments the other way of about the right size: advance, payment, place in the search."""
-        slots = np.searchsorted(self.days, search.other_days)[:, None]
-        route = self._sort_key(slots, self.receivers[advances], self.senders[advances])
-        years = search.elapsed[:, None] / YEAR_IN_PERCENT
-        low = self.amounts[advances] * (1 + band[0] * years) - ORE_PER_KRONE
-        high = self.amounts[advances] * (1 + band[1] * years) + ORE_PER_KRONE
+        # Looking keys up in ascending order is several times faster.
+        parties = (self.senders[advances], self.receivers[advances])
+        advances = advances[np.lexsort((self.amounts[advances], *parties))]
+        slots = np.searchsorted(self.days, search.other_days)
+        periods, member = np.unique(self.periods[slots], return_inverse=True)
+        least, most = np.full(len(periods), np.inf), np.full(len(periods), -np.inf)
+        np.minimum.at(least, member, 1 + band[0] * search.elapsed / YEAR_IN_PERCENT)
+        np.maximum.at(most, member, 1 + band[1] * search.elapsed / YEAR_IN_PERCENT)
+        route = self._sort_key(periods[:, None], self.receivers[advances], self.senders[advances])
+        low = self.amounts[advances] * least[:, None] - ORE_PER_KRONE
+        high = self.amounts[advances] * most[:, None] + ORE_PER_KRONE
         first = np.searchsorted(self.sorted_keys, (route + _size_class(low)).ravel())
         stop = np.searchsorted(self.sorted_keys, (route + _size_class(high)).ravel(), side="right")
         counts = stop - first
@@ -155,12 +190,12 @@ class _Window:
                 f"{MAX_MATCHES_A_DAY:,} ways. Raise the smallest principal or narrow the corridor."
             )
         query = np.repeat(np.arange(len(counts)), counts)
-        hits = np.arange(len(query)) + (stop - counts.cumsum())[query]
-        other, advance = np.divmod(query, max(len(advances), 1))
-        return advances[advance], self.repayments[hits], other
-
-
-_SIZE_BITS = 23
+        repayments = self.repayments[np.arange(len(query)) + (stop - counts.cumsum())[query]]
+        places = np.full(len(self.days), -1)
+        places[slots] = np.arange(len(slots))
+        other = places[self._slots(repayments)]
+        sought = other >= 0
+        return advances[query[sought] % len(advances)], repayments[sought], other[sought]
 
 
 def _size_class(amounts: np.ndarray) -> np.ndarray:

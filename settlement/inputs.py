@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from refrates.base.calendars import as_dates
+from refrates.base.clock import COPENHAGEN_TIME
 from refrates.base.errors import InputError
 from refrates.base.exact import to_units
 from settlement.history import (
@@ -26,12 +27,13 @@ MAX_PRIORITY = 1_000_000
 DEFAULT_PRIORITY = MAX_PRIORITY + 1  # A payment without a priority queues behind those with one.
 # With a day's payments below this, no balance or sum can leave the 64-bit range.
 MAX_DAY_ORE = 10**18
+_MARKS = {"yes": True, "no": False, "ja": True, "nej": False}
 
 
 def payment_rows(payments: pd.DataFrame) -> pa.Table:
     """The payments in order of arrival. `row` is each one's position in the frame."""
     _require(payments, "payments", ["sender", "receiver", "amount"])
-    rows = np.arange(len(payments))
+    payments = _split_timestamps(payments)
     amounts = _ore(payments, "amount")
     _refuse(payments, "amount", amounts <= 0, "an amount of at least 0.01")
     days, times = _days(payments), np.maximum(_seconds(payments), 0)
@@ -40,10 +42,10 @@ def payment_rows(payments: pd.DataFrame) -> pa.Table:
     priorities = _numbers(payments, "priority")
     wrong = (np.abs(priorities) > MAX_PRIORITY) | (priorities % 1 > 0)
     _refuse(payments, "priority", wrong, f"a whole number of at most {MAX_PRIORITY:,}")
-    ids = pa.array(rows + 1).cast(pa.string())
-    if "id" in payments:
-        given = pa.chunked_array(pa.array(payments["id"].astype("str"))).cast(pa.string())
-        ids = given.fill_null(ids)
+    given = payments["id"].astype("str") if "id" in payments else pa.nulls(len(payments))
+    ids = pa.table({"id": given})["id"].cast(pa.string())
+    if ids.null_count:
+        ids = ids.fill_null(default_ids(days))
     table = pa.table(
         {
             "date": pa.array(days, pa.date32()),
@@ -54,16 +56,23 @@ def payment_rows(payments: pd.DataFrame) -> pa.Table:
             "amount": amounts,
             "priority": np.nan_to_num(priorities, nan=DEFAULT_PRIORITY).astype(np.int32),
             "loan": _loan_marks(payments),
-            "row": rows.astype(np.int32),
+            "row": np.arange(len(payments), dtype=np.int32),
         }
     )
     instants = days.astype(np.int64) * 86_400 + times
     return table if (np.diff(instants) >= 0).all() else table.take(instants.argsort(kind="stable"))
 
 
+def default_ids(days: np.ndarray) -> pa.Array:
+    """Each payment's number within its day, so that correcting one day changes no other."""
+    numbers = pd.Series(days).groupby(days, dropna=False).cumcount() + 1
+    return pa.array(numbers.to_numpy()).cast(pa.string())
+
+
 def account_rows(accounts: pd.DataFrame) -> pa.Table:
     """The accounts by date and otherwise in the order given. A missing balance stays null."""
     _require(accounts, "accounts", ["participant", "balance"])
+    accounts = _split_timestamps(accounts)
     days, times, credit = _days(accounts), _seconds(accounts), _ore(accounts, "credit")
     no_balance = accounts["balance"].isna().to_numpy()
     _refuse(accounts, "balance", no_balance & (times == NO_TIME), "an opening balance")
@@ -127,6 +136,8 @@ def _distinct(names: pa.ChunkedArray) -> list[str]:
 
 
 def _require(frame: pd.DataFrame, kind: str, columns: list[str]) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"The {kind} must be a DataFrame; read_{kind} makes one from a file.")
     if missing := [column for column in columns if column not in frame]:
         raise InputError(f"The {kind} have no column {' or '.join(missing)}.")
 
@@ -158,12 +169,24 @@ def _ore(frame: pd.DataFrame, column: str) -> np.ndarray:
     return to_units(np.nan_to_num(_numbers(frame, column)), 2)
 
 
+def _split_timestamps(frame: pd.DataFrame) -> pd.DataFrame:
+    """As in a file, a timestamp is in Copenhagen time and supplies the column that is missing."""
+    for column in ("date", "time"):
+        if column in frame and isinstance(frame[column].dtype, pd.DatetimeTZDtype):
+            local = frame[column].dt.tz_convert(COPENHAGEN_TIME).dt.tz_localize(None)
+            frame = frame.assign(**{column: local})
+    given = [column for column in ("date", "time") if column in frame]
+    if len(given) != 1 or not pd.api.types.is_datetime64_dtype(stamps := frame[given[0]]):
+        return frame
+    dates = stamps.dt.normalize()
+    seconds = (stamps - dates).dt.total_seconds()
+    return frame.assign(date=dates, time=seconds.where(seconds > 0) if "date" in given else seconds)
+
+
 def _days(frame: pd.DataFrame) -> np.ndarray:
     days = np.full(len(frame), UNDATED, np.int32)
     if "date" in frame:
         dates = frame["date"]
-        if isinstance(dates.dtype, pd.DatetimeTZDtype):
-            dates = dates.dt.tz_localize(None)
         given = dates.notna().to_numpy()
         days[given] = as_dates(dates.to_numpy()[given]).astype(np.int32)
     return days
@@ -196,6 +219,8 @@ def _loan_marks(payments: pd.DataFrame) -> pa.Array:
         return pa.nulls(len(payments), pa.bool_())
     marks = payments["loan"]
     if not pd.api.types.is_bool_dtype(marks):
+        words = marks.astype("str").str.strip().str.lower()
+        marks = marks.astype(object).mask(words.isin(_MARKS), words.map(_MARKS))
         wrong = marks.notna() & ~marks.isin([True, False])
         _refuse(payments, "loan", wrong.to_numpy(), "True or False")
     return pa.array(marks.astype("boolean").fillna(False).to_numpy(bool))

@@ -15,8 +15,8 @@ from settlement.detection import PAIR_COLUMNS, Detection
 from settlement.furfine import Kind
 from settlement.history import History, day_text, shown_dates
 from settlement.indicators import ORE_PER_KRONE, ratio
-from settlement.scenarios import listing
 from settlement.study import captioned
+from settlement.wording import listing
 
 LOAN_VIEWS = ("loan", "day", "period")
 
@@ -34,15 +34,14 @@ def report_coverage(detection: Detection, reference_name: str) -> None:
     """Say which days could not be searched, and refuse if that is all of them."""
     days = detection.days
     skipped = [day_text(day) for day in days.index[days["skipped"]]]
-    searched = days[PAIR_COLUMNS].to_numpy().any()
-    if skipped and not searched:
+    if detection.lacks_rates:
         raise NoReferenceRateError(
             f"Loans are sought around a reference rate, and there is no {reference_name} for "
             f"{listing(skipped, 3)}. Load it, or give a constant with --rate."
         )
     if skipped:
         warn(f"No loans were sought on {listing(skipped, 3)}, for want of {reference_name}.")
-    if not searched and not days["marked"].all():
+    if not days[PAIR_COLUMNS].to_numpy().any() and not days["marked"].all():
         warn("No loans can be detected: that takes payments from two banking days in a row.")
     if days["marked"].any():
         inform(
@@ -58,7 +57,7 @@ def loan_view(detection: Detection, by: str, synthetic: bool) -> pd.DataFrame:
     estimate = (
         "There are too few days or detected loans to estimate the false-positive share."
         if np.isnan(share)
-        else f"An estimated {share:.1%} of the loans are false positives."
+        else f"An estimated {share:.2%} of the loans are false positives."
     )
     frame = captioned(frame, f"Rates are in percent. {estimate}", synthetic)
     frame.attrs["false_positive_share"] = None if np.isnan(share) else share

@@ -22,7 +22,7 @@ from refrates.base.reading import (
     Time,
     open_sheet,
 )
-from settlement.inputs import MAX_DAY_ORE, MAX_PRIORITY
+from settlement.inputs import MAX_DAY_ORE, MAX_PRIORITY, default_ids
 
 _DATE = Column(
     "date", Date(within="time"), required=False, aliases=("value_date", "settlement_date")
@@ -77,7 +77,7 @@ def is_accounts(sheet: Sheet) -> bool:
 def read_payments(source: Source | Sheet, *, options: ReadOptions | None = None) -> pd.DataFrame:
     """Payments in file order: id, date, time, sender, receiver, amount, priority and loan.
 
-    Time is in seconds after midnight. A payment without an id gets its number in the file.
+    Time is in seconds after midnight. A payment without an id gets its number within its day.
     """
     sheet = open_sheet(source, options)
     numbered_days = "date" not in sheet.found(PAYMENTS) and sheet.matches(_PSSIMPY_DAYS)
@@ -93,7 +93,7 @@ def read_payments(source: Source | Sheet, *, options: ReadOptions | None = None)
         if frame[column].notna().any():
             table.reject(frame[column].isna(), column, f"a {column}, as in the other rows")
     if frame["id"].isna().any():
-        frame["id"] = frame["id"].fillna(pd.Series(frame.index + 1).astype("str"))
+        frame["id"] = frame["id"].fillna(default_ids(frame["date"].to_numpy()).to_pandas())
     if table.has("id"):
         table.reject(frame.duplicated(["date", "id"]), "id", "an id not used before on that day")
     _reject_overflow(table)
@@ -115,7 +115,8 @@ def read_accounts(source: Source | Sheet, *, options: ReadOptions | None = None)
 
     A row without a date applies to every day. A row with a time changes the credit line then.
     """
-    table = open_sheet(source, options).table(ACCOUNTS)
+    sheet = open_sheet(source, options)
+    table = sheet.table(ACCOUNTS)
     frame = table.frame
     timed = frame["time"].notna()
     table.reject(~timed & frame["balance"].isna(), "balance", "an opening balance")
@@ -123,4 +124,14 @@ def read_accounts(source: Source | Sheet, *, options: ReadOptions | None = None)
     repeated = frame.duplicated(["participant", "date", "time"])
     table.reject(repeated, "participant", "one row for each participant, date and time")
     table.check()
-    return frame.fillna({"credit": 0.0})
+    if (totals := _totals(frame)).any():
+        name = frame["participant"][totals].iloc[0]
+        inform(f"{sheet.name}: skipped {name!r}, whose balance is the sum of the others.")
+    return frame[~totals].reset_index(drop=True).fillna({"credit": 0.0})
+
+
+def _totals(accounts: pd.DataFrame) -> pd.Series:
+    """The rows that add up a day's accounts, wherever in the file they stand."""
+    named = accounts["participant"].str.fullmatch("total|sum|i ?alt", case=False)
+    others = accounts["balance"].mask(named).groupby(accounts["date"], dropna=False)
+    return named & ((accounts["balance"] - others.transform("sum")).abs() < 0.5)

@@ -19,8 +19,9 @@ from settlement.indicators import (
     moving_average,
 )
 from settlement.rules import time_text
-from settlement.scenarios import BENCHMARK, Scenario, listing
+from settlement.scenarios import BENCHMARK, Scenario
 from settlement.study import Study, captioned, is_synthetic
+from settlement.wording import listing
 from settlement.workers import Workers
 
 VIEWS = ("day", "scenario", "participant", "payment", "worst", "average")
@@ -96,6 +97,8 @@ class Results:
         check_view(by)
         if limit is not None and not 1 <= limit <= 10**9:
             raise InputError(f"The limit must be a positive number of rows, not {limit}.")
+        if limit is not None and by not in ("payment", "worst"):
+            raise InputError(f"A limit applies to results by payment or worst, not by {by}.")
         scenario, number = self.known_scenario(scenario), self._known_day(day)
         if by == "participant":
             frame = self._by_participant(self._tables("participants", scenario, number))

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from refrates.base.errors import InputError
 from settlement.rules import parse_period, short_time_text
+from settlement.wording import listing
 
 BENCHMARK = "benchmark"
 DEFAULT_CREDIT_CUT = 25.0
@@ -140,9 +141,3 @@ def find_participant(name: str, participants: Iterable[str]) -> str:
     if name in alike or len(alike) == 1:
         return name if name in alike else alike[0]
     raise InputError(f"There is no participant {name[:80]!r}. There are {listing(known)}.")
-
-
-def listing(names: list[str], most: int = 8) -> str:
-    """The first few names, for a message."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

@@ -12,7 +12,8 @@ from refrates.base.notices import inform, warn
 from settlement.batch import Batch, build_batch
 from settlement.history import UNDATED, History, day_text
 from settlement.rules import Rules, short_time_text
-from settlement.scenarios import Scenario, can_resolve, listing, resolve
+from settlement.scenarios import Scenario, can_resolve, resolve
+from settlement.wording import listing
 
 SYNTHETIC_PREFIX = "SYN-"
 

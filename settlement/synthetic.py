@@ -48,7 +48,7 @@ def generate(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Synthetic payments and accounts for these banking days, with about `payments` a day.
 
-    Overnight loans are planted around `rates`, in percent; the column `planted_loan` gives both
+    Overnight loans are planted around `rates`, in percent; the column `planted` gives both
     payments of a loan the same label. With `liquidity` at 1 or more the benchmark settles at once.
     """
     shape = validate(TrafficShape, {"payments": payments}, "The traffic")
@@ -124,7 +124,7 @@ class Traffic:
                 "sender": names.take(rows["sender"]),
                 "receiver": names.take(rows["receiver"]),
                 "amount": rows["amount"] / ORE_PER_KRONE,
-                "planted_loan": _labels(rows["loan_day"], rows["loan"]),
+                "planted": _labels(rows["loan_day"], rows["loan"]),
             }
             accounts = {
                 "date": shown_dates(self.days[start : start + step].repeat(self.participants)),

@@ -25,9 +25,9 @@ from settlement.history import (
     day_text,
 )
 from settlement.inputs import account_entries, account_rows, payment_entries, payment_rows
-from settlement.scenarios import listing
 from settlement.store.files import discard, read_rows, retire, write_file
 from settlement.tables import AccountDay, PaymentDay
+from settlement.wording import listing
 
 FILE_ROWS = 1_000_000  # A file is closed after the day that takes it past this.
 _DAYS_PER_STATEMENT = 500

@@ -26,6 +26,7 @@ from settlement.results import Results, stress_batch
 from settlement.store.files import read_file, retire, sweep, write_file
 from settlement.study import Study
 from settlement.tables import StressDay, StressPart, StressRun
+from settlement.wording import counted
 from settlement.workers import Workers
 
 # Raise this when a change to the simulation must keep stored days from being taken over.
@@ -136,7 +137,7 @@ def _take_over(session: Session, run: StressRun, wanted: pd.DataFrame) -> set[in
     insert_frame(session, StressDay, wanted.loc[parts.index].assign(run_id=run.id, part_id=parts))
     if len(parts):
         inform(
-            f"Reused {len(parts):,} unchanged days from earlier stress runs; "
+            f"Reused {counted(len(parts), 'unchanged day')} from earlier stress runs; "
             f"{len(wanted) - len(parts):,} to simulate."
         )
     return set(parts.index)

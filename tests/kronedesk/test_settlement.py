@@ -101,6 +101,7 @@ def test_a_second_run_reuses_the_detection(loaded, expected, cli, work):
     assert "Reused stress run 1" in again.err
     assert (again.rows, work()) == (first.rows, {"searched": [], "simulated": []})
     assert cli("settlement", "results", "--format", "json").rows == first.rows
+    assert "A limit applies to" in cli("settlement", "results", "--limit", "1").err
     listed = cli("settlement", "runs", "--format", "json").rows
     assert [(row["run"], row["loan_run"]) for row in listed] == [(1, 1), (2, 1)]
     assert_results(loaded, 2, expected)
@@ -110,7 +111,7 @@ def test_a_correction_redoes_only_what_it_touches(loaded, traffic, expected, wor
     payments, accounts = traffic
     before = operations.run_stress(loaded, SCENARIOS)
     on_day = payments["date"] == DAYS[8]
-    repayment = payments.index[on_day & payments["planted_loan"].notna()][0]
+    repayment = payments.index[on_day & payments["planted"].notna()][0]
     corrected = payments.drop(repayment)
     work()
     assert load(loaded, "payments", corrected).new == on_day.sum() - 1
@@ -121,6 +122,12 @@ def test_a_correction_redoes_only_what_it_touches(loaded, traffic, expected, wor
     assert_results(loaded, after, in_memory(corrected, accounts))
     assert_results(loaded, before, expected)
     assert "cannot be drawn" in operations.stress_report(loaded, before, day=DAYS[8].item())
+
+
+def test_a_correction_to_a_file_without_ids_changes_one_day(home, traffic):
+    payments = traffic[0].drop(columns="id")
+    load(home, "payments", payments)
+    assert load(home, "payments", payments[1:]).new == 399
 
 
 def test_a_corrected_account_redoes_its_day(loaded, traffic, work):
@@ -184,19 +191,21 @@ def test_the_same_run_twice_at_once(loaded, expected):
     assert_results(loaded, 1, expected)
 
 
-def test_threads_and_a_cluster_that_loses_a_worker_agree(loaded):
+def results_of(home, progress=None, **how):
+    run = operations.run_stress(home, SCENARIOS, Setup(gridlock="continuous", **how), progress)
+    tables = [operations.stress_results(home, run, by) for by in VIEWS]
+    operations.delete_stress_run(home, run)
+    return [to_bytes(table, ".csv") for table in tables]
+
+
+def test_one_thread_and_two_agree(loaded):
+    assert results_of(loaded, threads=1) == results_of(loaded, threads=2)
+
+
+@pytest.mark.system
+def test_a_cluster_agrees_even_if_it_loses_a_worker(loaded):
     distributed = pytest.importorskip("distributed")
-
-    def results_of(progress=None, **how):
-        run = operations.run_stress(
-            loaded, SCENARIOS, Setup(gridlock="continuous", **how), progress
-        )
-        tables = [operations.stress_results(loaded, run, by) for by in VIEWS]
-        operations.delete_stress_run(loaded, run)
-        return [to_bytes(table, ".csv") for table in tables]
-
-    expected = results_of(threads=1)
-    assert results_of(threads=2) == expected
+    expected = results_of(loaded, threads=1)
     with (
         distributed.LocalCluster(
             n_workers=2,
@@ -208,7 +217,7 @@ def test_threads_and_a_cluster_that_loses_a_worker_agree(loaded):
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         address = cluster.scheduler_address
-        assert results_of(cluster=address) == expected
+        assert results_of(loaded, cluster=address) == expected
         started = set(client.run(os.getpid).values())
 
         def kill_a_worker(done, total):
@@ -217,7 +226,7 @@ def test_threads_and_a_cluster_that_loses_a_worker_agree(loaded):
                 victim = next(iter(client.nthreads()))
                 client.run(die_on_the_next_batch, workers=[victim])
 
-        assert results_of(kill_a_worker, cluster=address) == expected
+        assert results_of(loaded, kill_a_worker, cluster=address) == expected
         assert started - set(client.run(os.getpid).values())
 
 
@@ -329,6 +338,7 @@ def test_the_progress_bar_goes_to_a_terminal(loaded, cli, monkeypatch):
         ("loans --reference TN", "no TN"),
         ("results 99999999999999999999", "no stress run"),
         ("report", "no stress run yet"),
+        ("stress --report figures.xlsx", "ends in .html"),
     ],
 )
 def test_bad_requests(home, cli, fixtures, arguments, message):
@@ -337,7 +347,7 @@ def test_bad_requests(home, cli, fixtures, arguments, message):
     outcome = cli("settlement", *arguments.split())
     assert (outcome.code, outcome.out) == (2, "")
     assert re.search(message, outcome.err)
-    assert operations.stress_runs(home).empty
+    assert operations.stress_runs(home).empty and operations.loan_runs(home).empty
 
 
 def test_an_empty_home_says_what_to_load(home):

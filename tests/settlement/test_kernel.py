@@ -194,7 +194,7 @@ def test_a_payment_without_priority_queues_behind_those_with_one():
 def test_dated_account_rows_go_before_standing_ones():
     payments = pd.DataFrame(
         {"date": ["2024-01-02", "2024-01-03", "2024-01-04"], "sender": "A", "receiver": "B"}
-    ).assign(amount=10)
+    ).assign(amount=10, id=[1, 2, 3])
     accounts = table("""participant balance credit date time
         A 0 0 - -
         B 0 0 - -
@@ -231,7 +231,7 @@ def test_the_largest_amounts_are_exact_to_the_ore():
         ("sender", None, "expected a participant"),
         ("time", "25:00", "not a time of day"),
         ("time", 90_000, "a time of day"),
-        ("date", "soon", "Expected dates"),
+        ("date", "soon", "soon"),
         ("priority", 0.5, "whole number"),
         ("loan", "perhaps", "True or False"),
     ],
@@ -240,3 +240,20 @@ def test_a_bad_hand_made_frame_is_refused(column, value, message):
     payments = table("sender receiver amount\nA B 1").assign(**{column: value})
     with pytest.raises(InputError, match=message):
         settlement.simulate(payments, table("participant balance\nA 1\nB 1"))
+
+
+@pytest.mark.parametrize("column", ["date", "time"])
+@pytest.mark.parametrize("zone", ["Europe/Copenhagen", "UTC", None])
+def test_a_hand_made_timestamp_gives_date_and_time(column, zone):
+    stamps = pd.to_datetime(["2024-01-02 09:00", "2024-07-03 10:30"])
+    if zone:
+        stamps = stamps.tz_localize("Europe/Copenhagen").tz_convert(zone)
+    payments = table("sender receiver amount\nA B 1\nA B 1").assign(**{column: stamps})
+    fates = settlement.simulate(payments, table("participant balance\nA 1\nB 0"))
+    assert fates["settled_at"].tolist() == ["09:00:00", "10:30:00"]
+
+
+def test_hand_made_loan_marks_may_be_words():
+    payments = table("sender receiver amount loan\nA B 1 Yes\nA B 2 no\nA B 4 -")
+    sent = settlement.simulate(payments, table("participant balance\nA 9\nB 0"), "PM")
+    assert sent["amount"].tolist() == [2, 4]

@@ -1,3 +1,5 @@
+import itertools
+import random
 from datetime import date
 
 import pandas as pd
@@ -7,7 +9,7 @@ import settlement
 from refrates.base.calendars import COPENHAGEN
 from refrates.base.errors import InputError
 from refrates.base.notices import listening
-from settlement import LoanRules
+from settlement import LoanRules, history
 from tests.settlement.frames import table
 
 EASTER = COPENHAGEN.between(date(2024, 3, 18), date(2024, 4, 10))
@@ -95,6 +97,41 @@ def test_term_loans_are_matched_after_overnight_ones():
     assert loans[["days", "rate", "overnight"]].iloc[1].tolist() == [90, 1.6, False]
 
 
+@pytest.mark.parametrize(("term_days", "reference"), [(7, 3.5), (60, -0.6), (365, 1.6)])
+def test_term_loans_equal_a_plain_search(monkeypatch, term_days, reference):
+    monkeypatch.setattr(history, "BATCH_DAYS", 20)
+    rng = random.Random(term_days)
+    days = COPENHAGEN.between(date(2023, 1, 2), date(2024, 6, 28)).tolist()
+    rows = []
+    for number in range(150):
+        lender, borrower = rng.sample("ABC", 2)
+        at = rng.randrange(len(days) - 1)
+        made, repaid = days[at], rng.choice(days[at + 1 : at + 1 + term_days])
+        rate = reference + rng.choice([-0.255, -0.25, 0, 0.105, 0.25, 0.255])
+        principal = rng.randrange(1000, 1300) * 1e6
+        repayment = round(principal * (1 + rate / 100 * (repaid - made).days / 360), 2)
+        rows += [(f"a{number}", made, lender, borrower, principal)]
+        rows += [(f"r{number}", repaid, borrower, lender, repayment)]
+
+    def is_loan(advance, repayment):
+        elapsed = (repayment[1] - advance[1]).days
+        if advance[2:4] != repayment[3:1:-1] or advance[4] % 1e5 or not 0 < elapsed <= term_days:
+            return False
+        interest, per_step = repayment[4] - advance[4], advance[4] * elapsed / 360 * 0.00005
+        steps = round(interest / per_step)
+        rounding = 0.5 if repayment[4] % 1 == 0 else 0.005
+        on_grid = abs(interest - steps * per_step) <= rounding + 1e-5
+        return on_grid and abs(steps - round(reference * 200)) <= 50
+
+    expected = {(a[0], r[0]) for a, r in itertools.product(rows, rows) if is_loan(a, r)}
+    payments = pd.DataFrame(rows, columns=["id", "date", "sender", "receiver", "amount"])
+    loans = settlement.find_loans(payments, reference, LoanRules(term_days=term_days))
+    found, contested = set(legs(loans)), set(itertools.chain(*legs(loans[loans["ambiguous"]])))
+    assert found <= expected
+    assert all(contested.intersection(match) for match in expected - found)
+    assert len(found) > 50
+
+
 def test_each_day_has_its_own_reference_rate():
     payments = pd.concat(
         [pair(360e6, 360_016_000), pair(36e6, 36_003_500, "2024-05-06", "2024-05-07")]
@@ -106,6 +143,8 @@ def test_each_day_has_its_own_reference_rate():
     assert "No loans were sought on 2024-05-06" in notices[0].text
     with pytest.raises(InputError, match="no reference rate for 2024-03-19"):
         settlement.find_loans(payments)
+    with pytest.raises(InputError, match="or a Series"):
+        settlement.find_loans(payments, rates.reset_index())
 
 
 def test_marks_replace_detection():
@@ -126,7 +165,7 @@ def test_turnover_share_and_implied_rate():
 def test_recall_and_precision_on_synthetic_traffic(rate):
     payments, _ = settlement.generate(EASTER, rate, seed=3)
     loans = settlement.find_loans(payments, rate)
-    planted = payments.set_index("id")["planted_loan"]
+    planted = payments.set_index("id")["planted"]
     true = planted[loans["advance_id"]].to_numpy() == planted[loans["repayment_id"]].to_numpy()
     # At a rate of zero, the loans made at exactly 0% look like any two equal payments.
     assert true.sum() / planted.nunique() >= (0.99 if rate else 0.9)
@@ -137,7 +176,7 @@ def test_the_false_positive_estimate_follows_the_true_share():
     payments, _ = settlement.generate(EASTER, 0.0, participants=6, seed=1)
     rules = LoanRules(equal_amounts=True)
     loans = settlement.find_loans(payments, 0.0, rules)
-    true_share = payments.set_index("id")["planted_loan"][loans["advance_id"]].isna().mean()
+    true_share = payments.set_index("id")["planted"][loans["advance_id"]].isna().mean()
     estimate = settlement.find_loans(payments, 0.0, rules, by="period")["false_positive_share"]
     assert true_share > 0.3
     assert true_share / 2 < estimate.item() < true_share * 1.5
@@ -147,7 +186,7 @@ def test_pm_removes_both_payments_of_each_loan():
     payments, accounts = settlement.generate(EASTER[:4], payments=500)
     loans = settlement.find_loans(payments, 1.6)
     result = settlement.stress(payments, accounts, ["PM"], loans=loans).query("scenario == 'PM'")
-    planted = payments[payments["planted_loan"].notna()].groupby("date")["amount"].sum()
+    planted = payments[payments["planted"].notna()].groupby("date")["amount"].sum()
     assert result["removed"].tolist() == pytest.approx(planted.tolist(), abs=0.01)
     with pytest.raises(InputError, match="same payments"):
         settlement.stress(payments, accounts, ["PM"], loans=loans.assign(advance_id="x"))

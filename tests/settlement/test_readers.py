@@ -3,6 +3,7 @@ import pytest
 
 import settlement
 from refrates.base.errors import InputError
+from refrates.base.notices import listening
 from refrates.base.reading import Upload
 
 
@@ -16,6 +17,14 @@ def test_a_danish_spreadsheet_reads_as_the_clean_file():
     expected = settlement.read_payments(upload(clean))
     pd.testing.assert_frame_equal(settlement.read_payments(upload(danish, "cp1252")), expected)
     assert expected[["id", "time", "receiver"]].iloc[0].tolist() == ["1", 25_500, "NA"]
+
+
+def test_a_days_total_is_not_a_participant():
+    rows = ["2024-01-02,Total,3", "2024-01-02,A,1", "2024-01-02,B,2", "2024-01-03,Sum,7"]
+    with listening() as notices:
+        accounts = settlement.read_accounts(upload("\n".join(["date,participant,balance", *rows])))
+    assert accounts["participant"].tolist() == ["A", "B", "Sum"]
+    assert "skipped 'Total'" in notices[0].text
 
 
 def test_pssimpy_files(shared):

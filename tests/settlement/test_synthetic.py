@@ -18,11 +18,11 @@ def test_traffic_has_the_proportions_of_the_study():
     assert accounts["participant"].nunique() == 88
     assert value / len(DAYS) == pytest.approx(144e9, rel=0.1)
     assert 0.23 < shares[0] < 0.32 and 0.13 < shares[1] < 0.2 and shares[2] < 0.06
-    assert 0.05 < payments["amount"][payments["planted_loan"].notna()].sum() / value < 0.17
+    assert 0.05 < payments["amount"][payments["planted"].notna()].sum() / value < 0.17
     assert payments["amount"].mean() > 3 * payments["amount"].median()
     assert payments["time"].str[:2].mode().item() in ("08", "09")
-    decoys = payments["planted_loan"].isna() & (payments["amount"] % 100_000 == 0)
-    assert decoys.sum() > payments["planted_loan"].count()
+    decoys = payments["planted"].isna() & (payments["amount"] % 100_000 == 0)
+    assert decoys.sum() > payments["planted"].count()
 
     summary = settlement.stress(payments, accounts, ["FD1"], by="scenario")
     assert summary["indirect"][0] == 0

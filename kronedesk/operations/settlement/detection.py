@@ -28,6 +28,7 @@ from settlement.store import loan_runs as runs
 from settlement.store.history import stored_payments
 from settlement.study import is_synthetic
 from settlement.tables import PaymentDay
+from settlement.wording import counted
 from settlement.workers import Progress, Workers
 
 # The daily job looks this far behind the last payments for a rate that was published since.
@@ -104,10 +105,11 @@ def find_loans(
 
 def _account(found: Found) -> str:
     detection = found.detection
-    result = f"{len(detection.loans):,} loans in {len(detection.days):,} days"
+    result = f"{counted(len(detection.loans), 'loan')} in {counted(len(detection.days), 'day')}"
     if found.reused:
         return f"Reused loan detection run {found.run}: {result}; nothing was searched again."
-    return f"Loan detection run {found.run} searched {detection.searched:,} days: {result}."
+    searched = counted(detection.searched, "day")
+    return f"Loan detection run {found.run} searched {searched}: {result}."
 
 
 def _detect(
@@ -133,7 +135,8 @@ def _detect(
         if stamp:
             runs.restamp(home.store, run, stamp)
         return Found(detection, run.id, reused=True)
-    if setup.has_files:
+    # Without rates only the daily job keeps a run, whose stamp spares it the next attempt.
+    if setup.has_files or (detection.lacks_rates and not stamp):
         return Found(detection, None, reused=False)
     run = runs.save_detection(home.store, parameters, detection, stamp)
     return Found(detection, run.id, reused=False)

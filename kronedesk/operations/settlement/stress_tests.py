@@ -58,6 +58,8 @@ def stress(
 ) -> pd.DataFrame:
     """Run a stress test and give its `stress_results`. It is stored unless the setup has files."""
     detail = check_view(by) or report is not None
+    if report:
+        _check_report_name(report)
     if not setup.has_files:
         run = run_stress(home, scenarios, setup, progress)
         if report:
@@ -151,8 +153,17 @@ def stress_report(
 
 
 def write_report(html: str, path: Path) -> None:
+    _check_report_name(path)
     with replacing(path) as partial:
         partial.write_text(html, encoding="utf-8")
+
+
+def _check_report_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"The report is a web page, so its name ends in .html, which {path} does not. "
+            "`kronedesk settlement results --output FILE` exports the tables."
+        )
 
 
 def delete_stress_run(home: Home, run: int) -> None:

@@ -126,7 +126,7 @@ def generate(
         if progress:
             progress(done, days)
     files = pd.DataFrame(written, columns=["file", "kind", "rows", "first", "last"])
-    return captioned(files, "The column planted_loan labels the loans.", synthetic=True)
+    return captioned(files, "The column planted labels the loans.", synthetic=True)
 
 
 def _write(frame: pd.DataFrame, path: Path) -> None:
