@@ -40,7 +40,7 @@ class Market:
     def _total(self) -> int:
         return int(self.amounts.sum())
 
-    @property
+    @cached_property
     def volume(self) -> Decimal:
         return Decimal(self._total).scaleb(-AMOUNT_DECIMALS)
 
@@ -88,7 +88,7 @@ def _run_starts(ordered: np.ndarray) -> np.ndarray:
     """Where each run of equal values begins."""
     is_start = np.ones(len(ordered), dtype=bool)
     is_start[1:] = ordered[1:] != ordered[:-1]
-    return np.flatnonzero(is_start)
+    return is_start.nonzero()[0]
 
 
 def daily_markets(
@@ -100,19 +100,18 @@ def daily_markets(
     """
     rows = np.flatnonzero(eligible(trades, rule, calendar))
     days = as_dates(trades["trade_date"])[rows]
+    # All supported dates fit in 16 bits, which numpy sorts by radix.
+    by_day = np.argsort((days - as_dates(FIRST_DAY)).astype(np.uint16), kind="stable")
+    rows, days = rows[by_day], days[by_day]
     rates = to_units(trades["rate"].to_numpy(float)[rows], RATE_DECIMALS)
-    order = np.argsort(rates)
-    # All supported dates fit in 16 bits, which numpy sorts by radix, far faster than `lexsort`.
-    day_numbers = (days[order] - as_dates(FIRST_DAY)).astype(np.uint16)
-    order = order[np.argsort(day_numbers, kind="stable")]
-    rows, days, rates = rows[order], days[order], rates[order]
     amounts = to_units(trades["amount"].to_numpy(float)[rows], AMOUNT_DECIMALS)
     if amounts.sum(dtype=float) > 2**62:
         amounts = amounts.astype(object)
     banks = pd.factorize(trades["bank"])[0][rows]
     starts = _run_starts(days)
-    spans = pairwise([*starts.tolist(), len(days)])
-    return {
-        day: Market(amounts[start:stop], rates[start:stop], banks[start:stop])
-        for day, (start, stop) in zip(days[starts].tolist(), spans, strict=True)
-    }
+    markets = {}
+    for start, stop in pairwise([*starts.tolist(), len(days)]):
+        # One day's trades fit in the processor's cache, so this beats sorting them all at once.
+        by_rate = start + rates[start:stop].argsort()
+        markets[days[start].item()] = Market(amounts[by_rate], rates[by_rate], banks[by_rate])
+    return markets

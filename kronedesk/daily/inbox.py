@@ -10,12 +10,10 @@ from kronedesk.daily.outbox import STATE_FOLDER
 from kronedesk.daily.steps import Line
 from kronedesk.home import Home
 from kronedesk.kinds import Kind
-from kronedesk.loading import load, recognise
+from kronedesk.loading import load_files, recognise
 from refrates.base.atomic import replacing
 from refrates.base.errors import InputError
 from refrates.base.reading import open_sheet
-from refrates.readers import is_fixings
-from refrates.readers.statbank import is_statbank
 
 _REASON_SUFFIX = ".reason.txt"
 _LONGEST_NAME = 200  # bytes, which leaves room for a number and the suffix above
@@ -30,13 +28,9 @@ def take_in(home: Home, file: Arrival, kinds: Collection[Kind], now: dt.datetime
     path = file.path
     try:
         sheet = open_sheet(path, home.settings.files.options())
-        kind = recognise(sheet)
-        if kind not in kinds or not file.is_unchanged():
+        if recognise(sheet) not in kinds or not file.is_unchanged():
             return
-        held = [kind]
-        if kind is Kind.policy_rates and is_statbank(sheet) and is_fixings(sheet):
-            held.append(Kind.fixings)
-        loaded = [load(home, each, sheet, now=file.time(now)) for each in held]
+        loaded = load_files(home, None, [sheet], now=file.time(now))
     except InputError as error:
         if file.is_unchanged():
             reason = str(error).replace(str(path), path.name)
@@ -46,8 +40,8 @@ def take_in(home: Home, file: Arrival, kinds: Collection[Kind], now: dt.datetime
     # A file that grew meanwhile stays, and the next run adds its further rows.
     if file.is_unchanged():
         path.rename(_free_path(home.inbox / "processed" / str(now.date()), path))
-    for each in loaded:
-        detail = f"{each.kind}: {each.rows:,} rows, {each.new:,} new"
+    for kind, rows, new in loaded[["kind", "rows", "new"]].to_numpy():
+        detail = f"{kind}: {rows:,} rows, {new:,} new"
         yield Line("inbox", path.name, None, "loaded", detail)
 
 

@@ -126,7 +126,7 @@ def _check(home: Home, now: dt.datetime) -> Iterator[Line]:
             due = book.due(benchmark, day)
             if due - dt.timedelta(minutes=settings.warn_minutes) <= now < due:
                 for _, bank, detail in findings(session, book, settings, benchmark, day):
-                    text = f"{bank}: {detail} (due {due:%H:%M})"
+                    text = ": ".join(filter(None, (bank, f"{detail} (due {due:%H:%M})")))
                     yield Line("check", benchmark, day, "warning", text)
 
 

@@ -72,7 +72,7 @@ def standing(
 def findings(
     session: Session, rulebook: Rulebook, settings: RatesSettings, benchmark: str, day: dt.date
 ) -> Iterator[tuple[str, str, str]]:
-    """A kind (missing or outlier), a bank and a description, for one reference date."""
+    """A kind (missing, outlier or contingency), a bank and a description, for one date."""
     terms = Terms.current(rulebook, benchmark, day)
     if isinstance(terms.rule, LinkedRule):
         return
@@ -87,6 +87,8 @@ def findings(
         yield "missing", spellings[key], "has not reported"
     for bank, detail in _outliers(gathered):
         yield "outlier", bank, detail
+    if reason := gathered.determination.contingency_reason():
+        yield "contingency", "", f"as it stands, the contingency rate applies: {reason}"
 
 
 def _recent_banks(session: Session, rulebook: Rulebook, terms: Terms) -> list[str]:

@@ -40,7 +40,7 @@ def status(
 def check(
     now: NowOption = None, style: FormatOption = Format.table, output: OutputOption = None
 ) -> None:
-    """List the banks that have not reported for today's fixings, and outliers."""
+    """List today's missing banks and outliers, and whether contingency would apply."""
     from kronedesk.operations.rates import publication
 
     show(publication.checks(default_home(), now), style, output)

@@ -35,7 +35,8 @@ def status(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
 def checks(home: Home, now: dt.datetime | None = None) -> pd.DataFrame:
     """Banks that have not reported, and outliers, for the dates in `status`. Restricted.
 
-    Columns: benchmark, date, finding (missing or outlier), bank, detail.
+    Columns: benchmark, date, finding, bank, detail. A finding is missing, outlier, or
+    contingency, which names no bank.
     """
     book, settings = rulebook(home), home.settings.rates
     with home.store.read() as session:

@@ -41,7 +41,7 @@ def state(home):
         for path in home.folder.rglob("*")
         if path.is_file() and not path.name.startswith(DATABASE_FILE) and path.suffix != ".lock"
     }
-    home.close()
+    home.store.engine.dispose()
     return records, files
 
 
@@ -110,8 +110,11 @@ def test_two_processes_at_once(copy, expected):
 
 @needs_fork
 def test_a_kill_at_every_step(copy, expected):
+    # One home is put back each time, so that its engine compiles each statement only once.
+    desk, untouched = copy(), copy().home.folder
     for step in count():
-        desk = copy()
+        shutil.rmtree(desk.home.folder)
+        shutil.copytree(untouched, desk.home.folder)
         process = started(step, desk)
         process.join()
         if process.exitcode != KILLED:

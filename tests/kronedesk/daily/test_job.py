@@ -152,6 +152,13 @@ def test_missing_banks_and_outliers_are_reported_before_the_deadline(desk):
     ]
 
 
+def test_a_day_that_is_heading_for_contingency_is_reported_before_the_deadline(desk):
+    desk.load(trades(trade(0.002, 1.5)))
+    assert desk.run("2024-03-26T09:30")["detail"].tolist() == [
+        "as it stands, the contingency rate applies: no eligible trade (due 10:00)"
+    ]
+
+
 def test_status_through_the_morning(desk):
     def status(time):
         table = publication.status(desk.home, parse_instant(time)).set_index("benchmark")

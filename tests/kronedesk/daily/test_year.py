@@ -28,7 +28,9 @@ def runs_on(day):
     return [] if day in OUTAGE or is_quiet_weekend else [f"{day}T12:00"]
 
 
-def test_a_year_gives_one_publication_for_each_benchmark_and_banking_day(desk):
+def test_a_year_gives_one_publication_for_each_benchmark_and_banking_day(desk, monkeypatch):
+    # A curve from each day's CITA would take a fifth of the time, and bears on no fixing.
+    monkeypatch.setattr("kronedesk.operations.curves.build_due", lambda home, now: [])
     desk.configure("settle_seconds = 0\nlate_after_minutes = 120")
     policy = synthetic.policy_rates(DAYS, change_on=date(2025, 6, 6), change=-0.25)
     trades = synthetic.trades(DAYS, policy, thin_days=[THIN_DAY])
