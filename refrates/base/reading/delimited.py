@@ -41,7 +41,8 @@ def gunzip(file: Upload) -> Upload:
 def delimited_grids(file: Upload, encoding: str | None) -> list[Grid]:
     """The file under each delimiter that it may have, likeliest first."""
     data = as_utf8(file, encoding)
-    limits.enforce(file.name, data.count(b"\n") - 1, limits.ROWS, "rows")
+    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    limits.enforce(file.name, lines - 1, limits.ROWS, "rows")
     start = 0
     while len(data) - start > limits.LINE_BYTES:
         end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
@@ -49,8 +50,8 @@ def delimited_grids(file: Upload, encoding: str | None) -> list[Grid]:
             limits.enforce(file.name, len(data), limits.LINE_BYTES, "bytes in one line")
         start = end + 1
     if stated := _SEP_LINE.match(data):
-        return [DelimitedGrid(file.name, data[stated.end() - 1 :], stated[1].decode())]
-    return [DelimitedGrid(file.name, data, mark) for mark in _likely_delimiters(data)]
+        return [DelimitedGrid(file.name, data[stated.end() - 1 :], stated[1].decode(), lines)]
+    return [DelimitedGrid(file.name, data, mark, lines) for mark in _likely_delimiters(data)]
 
 
 def _likely_delimiters(data: bytes) -> list[str]:
@@ -68,9 +69,10 @@ def _likely_delimiters(data: bytes) -> list[str]:
 
 
 class DelimitedGrid(Grid):
-    def __init__(self, name: str, data: bytes, delimiter: str) -> None:
+    def __init__(self, name: str, data: bytes, delimiter: str, lines: int) -> None:
         self._name = name
         self._data = data
+        self._lines = lines
         self._delimiter = self.delimiter = delimiter
 
     def numbered_rows(self) -> Iterator[Row]:
@@ -114,14 +116,17 @@ class DelimitedGrid(Grid):
     def _regular_body(self, first_row: int, positions: Sequence[int], width: int) -> Body | None:
         """Arrow's far quicker reading, which holds when every line is one row of full width."""
         data = self._data
-        lines = len(self._starts) - first_row
+        lines = self._lines - first_row + 1
         if lines <= 0 or self._delimiter == " ":
             return None
         if b'"' in data and (data.count(b'"') % 2 or f'{self._delimiter} "'.encode() in data):
             return None
+        start = 0
+        for _ in range(first_row - 1):
+            start = data.index(b"\n", start) + 1
         try:
             table = arrow_csv.read_csv(
-                pa.py_buffer(data).slice(self._starts[first_row - 1]),
+                pa.py_buffer(data).slice(start),
                 arrow_csv.ReadOptions(
                     column_names=[str(n) for n in range(width)], block_size=4 * limits.LINE_BYTES
                 ),
