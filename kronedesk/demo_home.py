@@ -22,7 +22,7 @@ _WORKING = (DATABASE_FILE, DEMO_MARK, SERVED_LOCK, STATE_FOLDER, "outbox", "parq
 
 def prepare(folder: Path) -> None:
     """Make the folder an empty demo home."""
-    if folder.exists() and any(folder.iterdir()):
+    if folder.is_file() or (folder.exists() and any(folder.iterdir())):
         _clear(folder)
     folder.mkdir(parents=True, exist_ok=True)
     _mark(folder, _UNFINISHED)

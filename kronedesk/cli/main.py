@@ -6,6 +6,8 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -40,6 +42,19 @@ def _options(
     pass
 
 
+def _overwrites_input(arguments: dict[str, Any]) -> bool:
+    if not (output := arguments.get("output")):
+        return False
+    others = [value for name, value in arguments.items() if name != "output"]
+    given = [v for value in others for v in (value if isinstance(value, list | tuple) else [value])]
+    for path in given:
+        # Most arguments name no file at all.
+        with suppress(OSError, TypeError, ValueError):
+            if Path(path).samefile(output):
+                return True
+    return False
+
+
 def _reporting(command: TyperCommand) -> None:
     """Make the command print its notices, and turn its expected failures into exit statuses."""
     work = command.callback
@@ -54,6 +69,8 @@ def _reporting(command: TyperCommand) -> None:
             print(f"{level}: {printable(str(text))}", file=sys.stderr)
 
         try:
+            if _overwrites_input(arguments):
+                raise InputError(f"--output {arguments['output']} would overwrite an input file.")
             with listening(lambda notice: tell(notice.level, notice.text)):
                 work(**arguments)
             sys.stdout.flush()

@@ -50,7 +50,10 @@ def _describe(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
     key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])[1:]
     reason = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if fault["type"] == "extra_forbidden":
-        similar = difflib.get_close_matches(str(fault["loc"][-1]), list(_keys(model)), n=1)
+        name, known = str(fault["loc"][-1]), list(_keys(model))
+        if name in known:
+            return f"{key} belongs in another table"
+        similar = difflib.get_close_matches(name, known, n=1)
         return f"{key} is not a known key" + "".join(f" (did you mean {s}?)" for s in similar)
     if fault["type"] == "missing":
         return f"{key} is missing"

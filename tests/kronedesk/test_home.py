@@ -3,6 +3,7 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from operator import attrgetter
 
 import pytest
 import typer
@@ -47,6 +48,7 @@ def test_every_template_loads(cli, home):
     [
         ("[service]\nmax_uplaod_mb = 1", "service.max_uplaod_mb is not a known key (did you mean"),
         ("lock_seconds = -1", "lock_seconds = -1: Input should be greater than 0"),
+        ("[rates]\nmax_upload_mb = 1", "rates.max_upload_mb belongs in another table"),
         ("[rates", "is not valid TOML"),
     ],
 )
@@ -80,3 +82,22 @@ def test_names_survive_a_console_that_is_not_utf_8(fixtures):
     )
     command = [sys.executable, "-c", code, "rates", "explain", "DESTR", fixtures / "trades.csv"]
     assert "Ærø Bank" in subprocess.check_output(command).decode()
+
+
+def test_output_never_overwrites_an_input(cli, fixtures, tmp_path):
+    content = (fixtures / "trades.csv").read_bytes()
+    (reports := tmp_path / "reports.csv").write_bytes(content)
+    assert cli("rates", "destr", reports, "--output", reports).code == 2
+    assert reports.read_bytes() == content
+
+
+def test_every_assumed_rule_names_a_setting_that_exists(fixtures):
+    page = (fixtures.parent / "docs" / "assumptions.md").read_text(encoding="utf-8")
+    names = re.findall(r"\| `((?:rates|curves|settlement)\.[\w.-]+)`", page)
+    assert len(names) > 20
+    for name in names:
+        if name.startswith("curves.conventions."):
+            curve, key = name.replace("CURVE", "DKK-CIBOR-3M").split(".")[2:]
+            assert hasattr(Settings().curves.curve_conventions()[curve], key), name
+        else:
+            attrgetter(name)(Settings())

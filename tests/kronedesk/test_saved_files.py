@@ -85,8 +85,15 @@ def clean(fixtures, tmp_path_factory):
     return stored
 
 
-@pytest.mark.parametrize("route", [by_command, by_inbox, by_upload])
-@pytest.mark.parametrize("saving", SAVINGS)
+# The routes share one reader, so the default tests take each saving by one of them in turn.
+@pytest.mark.parametrize(
+    ("saving", "route"),
+    [
+        pytest.param(saving, route, marks=() if number % 3 == turn else pytest.mark.system)
+        for number, saving in enumerate(SAVINGS)
+        for turn, route in enumerate([by_command, by_inbox, by_upload])
+    ],
+)
 def test_stored_kinds(fixtures, clean, tmp_path, saving, route):
     files = {kind: SAVINGS[saving].save(fixtures / f"{kind}.csv") for kind in Kind}
     assert stored_inputs(route, files, tmp_path) == clean
