@@ -132,7 +132,7 @@ def test_the_operator_uploads_reports_and_sees_them_published(page, tmp_path):
 
         page.get_by_role("link", name="Today").click()
         expect(page.get_by_text("last run went well")).to_be_visible()
-        page.get_by_label("Reference date").fill(str(COPENHAGEN.roll(today)))
+        page.get_by_label("Reference date").fill(str(COPENHAGEN.roll(today, "preceding")))
         page.get_by_label("Reason").fill("A reporting fault")
         page.get_by_role("button", name="Order").click()
         expect(section(page, "Order").last).to_contain_text("A reporting fault")

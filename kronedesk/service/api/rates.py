@@ -96,7 +96,7 @@ def policy_rates(home: TheHome, reply: Reply) -> Response:
 
 @restricted.get("/checks")
 def checks(home: TheHome, reply: Reply) -> Response:
-    """Banks that have not reported for today's fixings, and outliers."""
+    """Banks that have not reported for today's fixings, outliers, and a looming contingency."""
     return reply(publication.checks(home))
 
 

@@ -58,7 +58,7 @@ def _card(home: Home, row: dict[Any, Any]) -> dict[Any, Any]:
 def _operators_panels(home: Home) -> list[Panel]:
     return [
         Panel(
-            "Missing reports and outliers",
+            "Missing reports, outliers and contingency",
             ask(publication.checks, home),
             download=api("rates/checks"),
             empty="No expected report is missing, and none stands out.",
