@@ -1,7 +1,9 @@
 """Three months of a synthetic market, passed through the real code from reports to stress test."""
 
-from collections.abc import Iterable
-from contextlib import closing
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -29,6 +31,11 @@ _DAYS = 63
 _QUOTED_DAYS = 5
 _POLICY_CHANGE, _THIN_DAY = 30, 47
 _DEADLINES = (time(10), time(11))  # DESTR; CITA and CIBOR
+_SMALL_STUDY = """
+import settlement
+payments, accounts = settlement.generate(["2025-01-02", "2025-01-03"], payments=100)
+settlement.stress(payments, accounts, ["PM"], loans=settlement.find_loans(payments, 1.6))
+"""
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,8 @@ def run_demo(folder: Path | None = None, seed: int = 1, now: datetime | None = N
         calendar = home.calendars["copenhagen"]
         last = calendar.roll(now.date(), "preceding")
         days = calendar.between(calendar.add(last, 1 - _DAYS), last).tolist()
-        steps = _publish_fixings(home, days, seed, now)
+        with _compiling_meanwhile():
+            steps = _publish_fixings(home, days, seed, now)
         destr = series.history(home, "DESTR").set_index("date")["rate"]
         book = home.folder / "examples" / "book.csv"
         swaps = synthetic_curves.book(last, destr.iloc[-1], seed=seed)
@@ -65,6 +73,15 @@ def run_demo(folder: Path | None = None, seed: int = 1, now: datetime | None = N
     table = pd.DataFrame(steps.items(), columns=["step", "result"])
     table.attrs["note"] = "Synthetic data; calculated rates, not official."
     return Account(folder, book.relative_to(home.folder), table, termination)
+
+
+@contextmanager
+def _compiling_meanwhile() -> Iterator[None]:
+    """A first run compiles the settlement kernels, which a second core can do beside the rest."""
+    command = [sys.executable, "-P", "-c", _SMALL_STUDY]
+    # Whatever fails there fails again here, with its message.
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL):
+        yield
 
 
 def _load(home: Home, kind: Kind, frame: pd.DataFrame, at: datetime) -> None:
