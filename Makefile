@@ -14,7 +14,7 @@ test: .venv/test.stamp
 	$(BIN)/python -m pytest -q -n auto
 
 test-system: .venv/test.stamp
-	$(BIN)/python -m pytest -q -m system
+	$(BIN)/python -m pytest -q -m "system or slow"
 
 lint: .venv/test.stamp
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from kronedesk.operations.rates import publication, series
 from tests.kronedesk.homes import is_empty, records
 
 
+@pytest.mark.slow
 def test_the_demo_is_one_coherent_market_in_a_home_of_its_own(cli, home, tmp_path):
     outcome = cli("demo", "--home", tmp_path / "demo")
     assert outcome.code == 0, outcome.err

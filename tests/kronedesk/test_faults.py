@@ -32,6 +32,7 @@ def many_trades(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["trades", "payments"])
+@pytest.mark.slow
 def test_a_kill_during_a_load(home, cli, fixtures, kind):
     load = ["load", kind, str(fixtures / f"{kind}.csv"), "--format", "json"]
     assert is_empty(home)

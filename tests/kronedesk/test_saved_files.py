@@ -99,6 +99,7 @@ def test_stored_kinds(fixtures, clean, tmp_path, saving, route):
     assert stored_inputs(route, files, tmp_path) == clean
 
 
+@pytest.mark.slow
 def test_a_book(fixtures, cli, home, tmp_path):
     cli("load", "quotes", fixtures / "quotes.csv")
     expected = cli("curves", "value", fixtures / "book.csv", "--format", "json").rows

@@ -109,6 +109,7 @@ def test_two_processes_at_once(copy, expected):
 
 
 @needs_fork
+@pytest.mark.slow
 def test_a_kill_at_every_step(copy, expected):
     # One home is put back each time, so that its engine compiles each statement only once.
     desk, untouched = copy(), copy().home.folder

@@ -28,6 +28,7 @@ def runs_on(day):
     return [] if day in OUTAGE or is_quiet_weekend else [f"{day}T12:00"]
 
 
+@pytest.mark.slow
 def test_a_year_gives_one_publication_for_each_benchmark_and_banking_day(desk, monkeypatch):
     # A curve from each day's CITA would take a fifth of the time, and bears on no fixing.
     monkeypatch.setattr("kronedesk.operations.curves.build_due", lambda home, now: [])

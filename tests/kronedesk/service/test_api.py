@@ -65,6 +65,7 @@ def test_new_quotes_show_in_the_next_answer(client):
     assert ask()["zero_rate"] == pytest.approx(3.25)
 
 
+@pytest.mark.slow
 def test_a_stress_job_runs_in_the_background(client, cli):
     started = client.post("/api/v1/settlement/jobs", json={"scenarios": ["FD1"], "queue": "fifo"})
     assert started.status_code == 202
