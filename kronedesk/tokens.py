@@ -4,7 +4,6 @@ import hashlib
 import secrets
 
 import pandas as pd
-from sqlalchemy import bindparam
 from sqlmodel import col, select
 
 from kronedesk.home import Home
@@ -14,9 +13,7 @@ from refrates.base import clock
 from refrates.base.errors import InputError, MissingDataError
 
 _IN_FORCE = col(AccessToken.revoked_at).is_(None)
-_HOLDER = select(AccessToken.role, AccessToken.name, AccessToken.bank).where(
-    AccessToken.sha256 == bindparam("sha256"), _IN_FORCE
-)
+_HOLDER = "SELECT role, name, bank FROM access_token WHERE sha256 = :sha256 AND revoked_at IS NULL"
 
 
 def _hash(token: str) -> str:
@@ -66,5 +63,6 @@ def any_token(home: Home) -> bool:
 
 def holder_of(home: Home, token: str) -> Caller | None:
     """Looked up on every request, so that a revocation holds at once on every server."""
-    found = home.store.glance(_HOLDER, sha256=_hash(token))
-    return Caller.of(Role(found.role), found.name, found.bank) if found else None
+    for role, name, bank in home.store.glance(_HOLDER, sha256=_hash(token)):
+        return Caller.of(Role(role), name, bank)
+    return None

@@ -153,17 +153,14 @@ class Version(NamedTuple):
     build: int
 
 
-VERSION_QUERY = sa.text(
-    "SELECT "
-    + ", ".join(
-        f"(SELECT coalesce(max(id), 0) FROM {table.__tablename__})"
-        for table in (MarketQuote, OfficialFixing, Publication, CurveBuild)
-    )
+VERSION_QUERY = "SELECT " + ", ".join(
+    f"(SELECT coalesce(max(id), 0) FROM {table.__tablename__})"
+    for table in (MarketQuote, OfficialFixing, Publication, CurveBuild)
 )
 
 
 def version(session: Session) -> Version:
-    return Version(*session.connection().execute(VERSION_QUERY).one())
+    return Version(*session.connection().exec_driver_sql(VERSION_QUERY).one())
 
 
 def days_due(session: Session) -> list[dt.date] | None:

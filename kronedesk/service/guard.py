@@ -1,6 +1,7 @@
 """What every request passes first: where it came from, and how large it is."""
 
 import ipaddress
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -16,7 +17,7 @@ _REPLY_HEADERS = {
     "cross-origin-resource-policy": "same-origin",
     "referrer-policy": "same-origin",
 }
-_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+_PROXY_HEADERS = {"forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip"}
 
 
 def is_loopback(host: str) -> bool:
@@ -26,11 +27,12 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def _host_name(authority: str) -> str:
+@lru_cache(maxsize=16)
+def _names_loopback(authority: str) -> bool:
     try:
-        return urlsplit(f"//{authority}").hostname or ""
+        return is_loopback(urlsplit(f"//{authority}").hostname or "")
     except ValueError:
-        return ""
+        return False
 
 
 class Guard:
@@ -70,7 +72,7 @@ class Guard:
     def _refusal(self, scope: Scope, headers: Headers) -> tuple[int, str] | None:
         host = headers.get("host", "")
         # A website can point its own name at 127.0.0.1, but it cannot change the name it asks for.
-        is_local = is_loopback(_host_name(host)) and not any(h in headers for h in _PROXY_HEADERS)
+        is_local = _names_loopback(host) and _PROXY_HEADERS.isdisjoint(headers)
         if not self._tokens_required and not is_local:
             return 403, (
                 "Without tokens the service answers only to localhost. "

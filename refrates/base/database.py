@@ -1,7 +1,8 @@
 """The store: a database of records, and a folder for bulk data that it catalogues."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -95,10 +96,17 @@ class Store:
             yield session
             session.commit()
 
-    def glance(self, statement: sa.Executable, **parameters: Any) -> sa.Row[Any] | None:
-        """The first row of one query, at a fraction of the cost of a session."""
-        with self._explaining(), self.engine.connect() as connection:
-            return connection.execute(statement, parameters).first()
+    def glance(self, sql: str, **parameters: Any) -> Sequence[Sequence[Any]]:
+        """The rows of one small query with `:named` parameters, at a fraction of a session's cost.
+
+        Requests make these all the time, and on SQLite the query is the least of SQLAlchemy's work.
+        """
+        with self._explaining():
+            if self.is_sqlite:
+                with closing(self.engine.raw_connection()) as driver:
+                    return driver.execute(sql, parameters).fetchall()
+            with self.engine.connect() as connection:
+                return connection.execute(sa.text(sql), parameters).all()
 
     def close(self) -> None:
         self.engine.dispose()
@@ -116,12 +124,14 @@ class Store:
         except (sa.exc.IntegrityError, sa.exc.ProgrammingError):
             raise
         except sa.exc.DBAPIError as error:
+            raise StoreError(self._explain(error.orig)) from error
+        except sqlite3.DatabaseError as error:
             raise StoreError(self._explain(error)) from error
 
-    def _explain(self, error: sa.exc.DBAPIError) -> str:
+    def _explain(self, error: BaseException | None) -> str:
         url = self.engine.url
         where = url.database if self.is_sqlite else url.render_as_string(hide_password=True)
-        cause = str(error.orig).strip().partition("\n")[0]
+        cause = str(error).strip().partition("\n")[0]
         if "locked" in cause or "lock timeout" in cause:
             cause = f"another program has kept it locked for {self.lock_seconds:g} seconds"
         elif "disk I/O" in cause:

@@ -11,6 +11,8 @@ from kronedesk.home import Home
 from refrates import synthetic
 from refrates.base.calendars import COPENHAGEN
 from refrates.base.clock import parse_day
+from refrates.base.database import Store
+from refrates.base.errors import StoreError
 from refrates.base.export import write_table
 from tests.kronedesk.homes import is_empty, records
 
@@ -111,3 +113,12 @@ def test_a_file_that_is_no_database_is_named_and_kept(tmp_path, cli, monkeypatch
     assert outcome.code == 1
     assert f"{database} could not be used: file is not a database" in outcome.err
     assert database.read_text() == "something else entirely" * 100
+
+
+def test_a_glance_that_fails_names_the_database(tmp_path):
+    database = tmp_path / "damaged.db"
+    database.write_text("something else entirely" * 100)
+    store = Store(f"sqlite:///{database}", tmp_path)
+    with pytest.raises(StoreError, match=r"damaged\.db could not be used: file is not a database"):
+        store.glance("SELECT count(*) FROM sqlite_master")
+    store.close()

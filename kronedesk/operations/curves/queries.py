@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -60,6 +61,7 @@ def _dates(curve: curves.Curve, at: Sequence[When] | None) -> list[dt.date] | No
     return None if at is None else [_as_date(when, curve.today) for when in at]
 
 
+@lru_cache(maxsize=4096)
 def _as_date(when: When, today: int) -> dt.date:
     if isinstance(when, dt.date):
         return when

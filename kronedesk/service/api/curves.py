@@ -1,11 +1,11 @@
 """Curve queries, valuation, risk and termination."""
 
-import json
 from typing import Annotated, Literal
 
 from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
+from pydantic_core import to_json
 
 from kronedesk.home import Home
 from kronedesk.operations import curves
@@ -45,7 +45,7 @@ async def _points(
     # The desk's most frequent request needs no DataFrame and no thread, each slower than itself.
     is_small = reply.style == "json" and len(at or ()) <= _FEW_POINTS
     if is_small and (rows := await briefly(curves.known_points, home, *question)):
-        return reply.of_bytes(json.dumps(rows).encode(), None)
+        return reply.of_bytes(to_json(rows), None)
     return await run_in_threadpool(lambda: reply(curves.curve_table(home, *question)))
 
 
