@@ -1,7 +1,11 @@
-"""Timing against a peer, and the table that every benchmark prints."""
+"""A place to work, timing against a peer, and the table that every benchmark prints."""
 
+import os
+import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -16,6 +20,19 @@ class Row(NamedTuple):
     ratio: str
     target: str
     met: bool | None
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A folder for a benchmark's homes. From here on the user's own settings no longer apply.
+
+    With KRONEDESK_DATABASE_URL, synthetic fixings would be published into a real record.
+    """
+    for name in [name for name in os.environ if name.upper().startswith("KRONEDESK_")]:
+        del os.environ[name]
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["KRONEDESK_HOME"] = str(Path(folder, "home"))
+        yield Path(folder)
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -6,10 +6,8 @@ All data are synthetic. Run with `python -m benchmarks.rates`.
 import argparse
 import datetime as dt
 import io
-import os
 import subprocess
 import sys
-import tempfile
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
@@ -17,7 +15,7 @@ from statistics import median
 
 import pandas as pd
 
-from benchmarks.measuring import Row, against, best, report, seconds
+from benchmarks.measuring import Row, against, best, report, scratch_folder, seconds
 from kronedesk.cli.main import run
 from kronedesk.daily.job import run_daily
 from kronedesk.home import Home
@@ -116,9 +114,7 @@ def main() -> None:
     parser.add_argument("--trades", type=int, default=1_000_000)
     parser.add_argument("--years", type=int, default=10)
     sizes = parser.parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        os.environ["KRONEDESK_HOME"] = str(folder / "empty")
+    with scratch_folder() as folder:
         rows = destr_rows(folder, sizes.trades, 1) + destr_rows(folder, sizes.trades, 2500)
         rows += daily_rows(folder, sizes.years)
     report(rows)

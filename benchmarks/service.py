@@ -3,24 +3,23 @@
 All data are synthetic. Run with `python -m benchmarks.service`.
 """
 
+import argparse
 import math
 import os
 import socket
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
-from pathlib import Path
 
 import httpx
 import numpy as np
 from fastapi import FastAPI
 
-from benchmarks.measuring import Row, against, report
+from benchmarks.measuring import Row, against, report, scratch_folder
 from curves import synthetic
 from kronedesk.home import Home
 from kronedesk.loading import load
@@ -31,6 +30,7 @@ from refrates.base import clock
 from refrates.base.calendars import COPENHAGEN
 from refrates.base.export import to_csv
 from refrates.base.sources import Upload
+from tests.kronedesk.homes import is_empty
 from tests.kronedesk.running import serving, wait_for
 
 CLIENTS, REQUESTS_EACH = 8, 1000
@@ -149,12 +149,26 @@ def prepare(home: Home) -> None:
     settlement.extend_loans(home)
 
 
+def measure(home: Home) -> list[Row]:
+    prepare(home)
+    with serving(home.folder) as address:
+        rows = list(query_rows(home, address))
+    every_second = os.environ | {"KRONEDESK_RATES__RUN_EVERY_SECONDS": "1"}
+    with serving(home.folder, env=every_second) as address:
+        return [*rows, publication_row(home, address)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--postgres", metavar="URL", help="an empty database, in place of SQLite")
+    url = parser.parse_args().postgres
+    with scratch_folder():
+        os.environ["KRONEDESK_DATABASE_URL"] = url or ""
+        with closing(Home.default()) as home:
+            if not is_empty(home):
+                parser.error("that database has records; the benchmark needs an empty one")
+            report(measure(home))
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch, closing(Home(Path(scratch, "home"))) as home:
-        prepare(home)
-        with serving(home.folder) as address:
-            rows = list(query_rows(home, address))
-        with serving(
-            home.folder, env=os.environ | {"KRONEDESK_RATES__RUN_EVERY_SECONDS": "1"}
-        ) as address:
-            report([*rows, publication_row(home, address)])
+    main()

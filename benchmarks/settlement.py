@@ -8,7 +8,6 @@ already compiled.
 import contextlib
 import multiprocessing
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date
@@ -21,7 +20,7 @@ from PSSimPy.queues import FIFOQueue
 from PSSimPy.simulator import BasicSim
 
 import settlement
-from benchmarks.measuring import Row, against, duration, report, seconds
+from benchmarks.measuring import Row, against, duration, report, scratch_folder, seconds
 from kronedesk.cli.printing import aligned
 from kronedesk.home import Home
 from kronedesk.operations import settlement as operations
@@ -173,8 +172,8 @@ def detection_rows() -> Iterator[dict[str, object]]:
 
 def main() -> None:
     days = int(sys.argv[1]) if len(sys.argv) > 1 else STUDY_DAYS
-    with tempfile.TemporaryDirectory() as folder:
-        report([*study_rows(Path(folder), days), *scaling_rows(Path(folder))])
+    with scratch_folder() as folder:
+        report([*study_rows(folder, days), *scaling_rows(folder)])
     print("\nOvernight loans in synthetic traffic, February to April 2024:")
     print(aligned(pd.DataFrame(detection_rows())))
 

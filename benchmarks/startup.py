@@ -6,11 +6,10 @@ All data are synthetic. Run with `python -m benchmarks.startup`.
 import os
 import subprocess
 import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import Row, against, best, duration, report, seconds
+from benchmarks.measuring import Row, against, best, duration, report, scratch_folder, seconds
 from refrates.base.calendars import COPENHAGEN
 from refrates.base.clock import parse_day
 
@@ -54,6 +53,5 @@ def rows(folder: Path) -> list[Row]:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["KRONEDESK_HOME"] = str(Path(scratch, "home"))
-        report(rows(Path(scratch)))
+    with scratch_folder() as scratch:
+        report(rows(scratch))
