@@ -32,6 +32,7 @@ class Health(BaseModel):
     last_job_failed: bool
 
 
+@health_router.head("/health", include_in_schema=False)  # as many uptime monitors ask
 @health_router.get("/health")
 def health(home: TheHome) -> Health:
     """Whether today's fixings are out, and whether the last daily job failed."""

@@ -15,7 +15,7 @@ ALLOWED = {
         GET /, GET /destr, GET /destr/panels, GET /destr/interest, GET /api/v1/health,
         GET /api/v1/rates/benchmarks, GET /api/v1/rates/status, GET /api/v1/rates/history/{},
         GET /api/v1/rates/index/{}, GET /api/v1/rates/averages/{}, GET /api/v1/rates/compound/{},
-        GET /api/v1/rates/policy-rates""",
+        GET /api/v1/rates/policy-rates, HEAD /api/v1/health""",
     "reader desk analyst operator admin": "GET /metrics",
     "bank desk analyst operator admin": "GET /files, POST /files, POST /api/v1/files",
     "operator admin": """
