@@ -45,7 +45,7 @@ def back_up(home: Home, target: Path) -> pd.DataFrame:
         raise InputError(f"{target} exists already; a backup never overwrites a file.")
     if home.folder.resolve() in target.resolve().parents:
         raise InputError(f"{target} lies inside the home; keep a backup somewhere else.")
-    if not home.settings.database_url and not (home.folder / DATABASE_FILE).exists():
+    if not home.has_store:
         raise InputError(f"There is no home in {home.folder} to back up.")
     store = home.store
     with _staging(home.folder) as staged, ExitStack() as stack:

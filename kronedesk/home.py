@@ -52,6 +52,11 @@ class Home:
         return Calendars(self.settings.closing_days.model_dump())
 
     @property
+    def has_store(self) -> bool:
+        """Whether there is one to look into. Working on files alone must not make a home."""
+        return bool(self.settings.database_url) or (self.folder / DATABASE_FILE).exists()
+
+    @property
     def store(self) -> "Store":
         """The open store, created or migrated first if need be."""
         with self._opening:

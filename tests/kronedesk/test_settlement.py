@@ -284,6 +284,9 @@ def test_files_given_to_a_command_are_not_stored(home, cli, fixtures):
     assert len(cli("settlement", "stress", *given, "--rate", "1.55").rows) == 3 * 18
     for command, rows in (("simulate", 27), ("rank", 5), ("liquidity", 5), ("reverse", 1)):
         assert len(cli("settlement", command, *given).rows) == rows
+    days = cli("settlement", "loans", given[0], "--rate", "1.55", "--by", "day", *given[-2:]).rows
+    assert [day["destr"] for day in days] == [None] * 3
+    assert home.settings.database_url or not home.folder.exists()
     assert operations.stress_runs(home).empty and operations.loan_runs(home).empty
     assert not (home.folder / "parquet").exists()
 

@@ -12,7 +12,7 @@ from curves.collateral.agreements import STANDARD_EXAMPLES
 from curves.collateral.termination import MAX_AGREEMENTS
 from curves.conventions import currency_of
 from curves.valuation.past import fixing_tenor
-from kronedesk.home import DATABASE_FILE, Home
+from kronedesk.home import Home
 from kronedesk.operations.curves.inputs import (
     LATEST,
     AgreementSource,
@@ -60,9 +60,7 @@ def _case(
     if choice.fixings is not None:
         fixings = refrates.read_fixings(choice.fixings, options=choice.read_options(home))
         return _Case(dated, book, fixings)
-    # Working on files alone must not make a home.
-    has_store = home.settings.database_url or (home.folder / DATABASE_FILE).exists()
-    return _Case(dated, book, _stored_fixings(home, book, dated.market) if has_store else None)
+    return _Case(dated, book, _stored_fixings(home, book, dated.market) if home.has_store else None)
 
 
 def _stored_fixings(home: Home, book: pd.DataFrame, market: curves.Market) -> pd.DataFrame | None:

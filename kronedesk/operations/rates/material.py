@@ -11,7 +11,7 @@ from functools import partial
 import pandas as pd
 
 import refrates
-from kronedesk.home import DATABASE_FILE, Home
+from kronedesk.home import Home
 from kronedesk.operations.rates.rules import rulebook
 from refrates.base.reading import ReadOptions, Source, open_sheet
 from refrates.names import benchmark_name
@@ -44,9 +44,6 @@ class Material:
         frames = [reader(source, options=self.files.options) for source in sources]
         return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
 
-    def _has_store(self) -> bool:
-        return bool(self.home.settings.database_url) or (self.home.folder / DATABASE_FILE).exists()
-
     def has_trades(self) -> bool:
         if self.files.reports:
             return not is_fixings(open_sheet(self.files.reports[0], self.files.options))
@@ -75,7 +72,7 @@ class Material:
     def fixings(self, *others: str) -> pd.DataFrame | None:
         if self.files.fixings:
             return self._read(refrates.read_fixings, self.files.fixings)
-        if not self._has_store():
+        if not self.home.has_store:
             return None
         from refrates.series import stored_fixings
 
@@ -85,7 +82,7 @@ class Material:
     def policy_rates(self) -> pd.DataFrame | None:
         if self.files.policy_rates:
             return self._read(refrates.read_policy_rates, self.files.policy_rates)
-        if not self._has_store():
+        if not self.home.has_store:
             return None
         from refrates.store.reports import stored_policy_rates
 

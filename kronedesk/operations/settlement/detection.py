@@ -59,8 +59,7 @@ def loans(
     detection, _ = find_loans(home, setup, payments, progress)
     frame = loan_view(within(detection, days[0], days[-1]), by, is_synthetic(payments.participants))
     if by == "day":
-        with home.store.read() as session:
-            frame["destr"] = stored_series(session, "DESTR").reindex(frame["date"]).to_numpy()
+        frame["destr"] = _whole_series(home, "DESTR").reindex(frame["date"]).to_numpy()
     return frame
 
 
@@ -118,13 +117,8 @@ def _detect(
     """`stamp` is the state of the store from which `payments` was taken, where that is known."""
     reference, rules = _reference(home, setup), setup.loan_rules(home)
     parameters = runs.run_parameters(reference, rules)
-    rates: pd.Series | float
+    rates = _whole_series(home, reference) if isinstance(reference, str) else reference
     run = None
-    if isinstance(reference, str):
-        with home.store.read() as session:
-            rates = _series(session, reference)
-    else:
-        rates = reference
     if setup.payments is None:
         with home.store.read() as session:
             run = runs.find_loan_run(session, parameters)
@@ -155,6 +149,13 @@ def _series(
 ) -> pd.Series:
     benchmark, _, tenor = name.partition(":")
     return stored_series(session, benchmark, tenor or None, first, last)
+
+
+def _whole_series(home: Home, name: str) -> pd.Series:
+    if not home.has_store:
+        return pd.Series(dtype=float)
+    with home.store.read() as session:
+        return _series(session, name)
 
 
 def _stamp(home: Home, session: Session, reference: str | float) -> str | None:
