@@ -2,6 +2,8 @@
 
 import hashlib
 import secrets
+from collections.abc import Awaitable, Callable
+from typing import Any
 
 import pandas as pd
 from sqlmodel import col, select
@@ -61,8 +63,8 @@ def any_token(home: Home) -> bool:
         return session.exec(select(AccessToken.id).where(_IN_FORCE)).first() is not None
 
 
-def holder_of(home: Home, token: str) -> Caller | None:
+async def holder_of(token: str, glance: Callable[..., Awaitable[Any]]) -> Caller | None:
     """Looked up on every request, so that a revocation holds at once on every server."""
-    for role, name, bank in home.store.glance(_HOLDER, sha256=_hash(token)):
+    for role, name, bank in await glance(_HOLDER, sha256=_hash(token)):
         return Caller.of(Role(role), name, bank)
     return None

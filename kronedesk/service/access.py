@@ -3,10 +3,9 @@
 import base64
 import binascii
 from collections.abc import Callable, Coroutine, Iterator
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 
@@ -16,8 +15,6 @@ from kronedesk.tokens import holder_of
 from refrates.base.notices import listening
 
 COOKIE = "kronedesk_token"
-
-Result = TypeVar("Result")
 
 
 class GuardedRoute(APIRoute):
@@ -69,26 +66,19 @@ def require(caller: Caller, right: Right) -> None:
     raise HTTPException(403, f"This token gives no access to {right}.")
 
 
-async def briefly(look: Callable[..., Result], home: Home, *arguments: Any) -> Result:
-    """Call what only glances at the store. On SQLite that is quicker than changing threads."""
-    if home.store.is_sqlite:
-        return look(home, *arguments)
-    return await run_in_threadpool(look, home, *arguments)
-
-
 def _unauthorised(reason: str) -> HTTPException:
     return HTTPException(401, reason, {"www-authenticate": "Bearer"})
 
 
 async def _identify(request: Request) -> Caller:
-    home: Home = request.app.state.home
+    home, glance = request.app.state.home, request.app.state.glances
     if authorization := request.headers.get("authorization"):
-        if caller := await briefly(holder_of, home, _token_in(authorization)):
+        if caller := await holder_of(_token_in(authorization), glance):
             return caller
         raise _unauthorised("The token is unknown or revoked.")
     # A stale cookie must not lock a browser out of the sign-in page.
     cookie = request.cookies.get(COOKIE)
-    if cookie and (caller := await briefly(holder_of, home, cookie)):
+    if cookie and (caller := await holder_of(cookie, glance)):
         return caller
     if not request.app.state.tokens_required:
         return Caller.of(Role.admin)

@@ -129,7 +129,9 @@ class Store:
             raise StoreError(self._explain(error)) from error
 
     def _explain(self, error: BaseException | None) -> str:
-        url = self.engine.url
+        url = self.engine.url.difference_update_query(
+            ["password", "sslpassword", "connect_timeout"]
+        )
         where = url.database if self.is_sqlite else url.render_as_string(hide_password=True)
         cause = str(error).strip().partition("\n")[0]
         if "locked" in cause or "lock timeout" in cause:
@@ -154,12 +156,8 @@ def _engine(text: str | sa.URL, lock_seconds: float) -> sa.Engine:
     if backend not in ("postgres", "postgresql"):
         raise InputError(f"The database must be SQLite or PostgreSQL, not {backend}.")
     try:
-        return sa.create_engine(
-            url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": 10},
-            pool_pre_ping=True,
-            max_overflow=40,
-        )
+        url = url.set(drivername="postgresql+psycopg", query={"connect_timeout": "10", **url.query})
+        return sa.create_engine(url, pool_pre_ping=True, max_overflow=40)
     except ImportError:
         raise InputError('PostgreSQL needs the extra: pip install ".[postgres]".') from None
 

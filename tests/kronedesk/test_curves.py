@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from curves.store.builds import version
 from kronedesk.home import Home
 from kronedesk.loading import load
 from kronedesk.operations import curves
@@ -35,9 +36,14 @@ def cita(home, day):
     store(home, "fixings", "date,benchmark,tenor,rate\n" + "\n".join(rows))
 
 
+def known_points(home, *question):
+    with home.store.read() as session:
+        return curves.known_points(home, version(session), *question)
+
+
 def zero_rate(home, day=None):
     question = home, "DESTR", ["5Y"], None, curves.MarketChoice(day)
-    known = curves.known_points(*question)
+    known = known_points(*question)
     return known[0]["zero_rate"] if known else curves.curve_table(*question)["zero_rate"][0]
 
 
@@ -196,11 +202,11 @@ def test_quotes_loaded_elsewhere_show_in_the_next_answer(home):
 def test_points_are_the_tables_rows(loaded, home):
     question = home, "DESTR", ["2030-06-28", "40Y"], "usd-cash"
     with listening():
-        assert curves.known_points(*question) is None
+        assert known_points(*question) is None
         # The first answer stores the build, and so changes the store once more.
         curves.curve_table(*question)
         curves.curve_table(*question)
-        points = curves.known_points(*question)
+        points = known_points(*question)
     assert (
         json.loads(json.dumps(points))
         == loaded("show", "DESTR", "--at", "2030-06-28,40Y", "--csa", "usd-cash").rows
@@ -212,10 +218,10 @@ def test_points_never_wait_for_an_option_to_be_valued(home):
     near, far = ((home, "DESTR", [tenor], "floored") for tenor in ("1Y", "8Y"))
     curves.curve_table(*near)
     curves.curve_table(*near)
-    assert curves.known_points(*far) is None
+    assert known_points(*far) is None
     with ThreadPoolExecutor(4) as pool:
         tables = list(pool.map(lambda question: curves.curve_table(*question), [far, near] * 4))
-    known = [curves.known_points(*question)[0]["zero_rate"] for question in (far, near)]
+    known = [known_points(*question)[0]["zero_rate"] for question in (far, near)]
     assert [table["zero_rate"][0] for table in tables] == known * 4
 
 

@@ -93,18 +93,16 @@ def find_market(home: Home, choice: MarketChoice, needs: Needs = (), wants: Need
     return _dated(_Found(market), choice)
 
 
-def known_market(home: Home, choice: MarketChoice, needs: Needs, wants: Needs) -> Dated | None:
-    """What `find_market` has found before, if the store has not changed since. It never waits."""
+def known_market(
+    home: Home, version: Version, choice: MarketChoice, needs: Needs, wants: Needs
+) -> Dated | None:
+    """What `find_market` has found in this version of the store. It never waits."""
     known = _memory_of(home).answers.get((choice, needs, wants))
-    return _dated(known[1], choice) if known and known[0] == _version(home) else None
+    return _dated(known[1], choice) if known and known[0] == version else None
 
 
 def _memory_of(home: Home) -> _Memory:
     return _memories.get(home) or _memories.setdefault(home, _Memory())
-
-
-def _version(home: Home) -> Version:
-    return Version(*home.store.glance(VERSION_QUERY)[0])
 
 
 def _dated(found: _Found, choice: MarketChoice) -> Dated:
@@ -162,7 +160,7 @@ def stored_day(
 
 
 def _remembered(home: Home, choice: MarketChoice, needs: Needs, wants: Needs) -> _Found:
-    memory, current = _memory_of(home), _version(home)
+    memory, current = _memory_of(home), Version(*home.store.glance(VERSION_QUERY)[0])
     key = replace(choice, fixings=None), needs, wants
     if (known := memory.answers.get(key)) and known[0] == current:
         return known[1]

@@ -10,6 +10,7 @@ import pandas as pd
 import curves
 from curves.conventions import CROSS_CURVES, DISCOUNTING, currency_of, curve_name, is_overnight
 from curves.days import to_date
+from curves.store.builds import Version
 from curves.terms import after
 from curves.valuation.rates import When, parse_when
 from kronedesk.home import Home
@@ -73,6 +74,7 @@ def _as_date(when: When, today: int) -> dt.date:
 
 def known_points(
     home: Home,
+    version: Version,
     curve: str,
     at: Sequence[When] | None = None,
     example: str | None = None,
@@ -84,7 +86,8 @@ def known_points(
     """
     name = curve_name(curve)
     needs = needs_of([name])
-    dated = known_market(home, choice, needs, wants_of([optional_agreement(example)], needs))
+    wants = wants_of([optional_agreement(example)], needs)
+    dated = known_market(home, version, choice, needs, wants)
     if dated is None or (example is not None and (name, example) not in dated.under):
         return None
     shown = _shown(dated, name, example)

@@ -2,17 +2,17 @@
 
 from typing import Annotated, Literal
 
-from fastapi import Query, Response
+from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
-from kronedesk.home import Home
+from curves.store.builds import VERSION_QUERY, Version
 from kronedesk.operations import curves
 from kronedesk.operations.curves import MarketChoice
 from kronedesk.operations.curves.queries import MAX_DATES
 from kronedesk.roles import Right
-from kronedesk.service.access import TheHome, briefly, router_for
+from kronedesk.service.access import TheHome, router_for
 from kronedesk.service.forms import BookForm
 from kronedesk.service.replies import TABLE, Day, From, Name, Reply, TableReply, To
 
@@ -39,13 +39,19 @@ def _split(text: str | None) -> list[str] | None:
 
 
 async def _points(
-    home: Home, reply: TableReply, curve: str, at: list[str] | None, csa: str | None, on: Day | None
+    request: Request,
+    reply: TableReply,
+    curve: str,
+    at: list[str] | None,
+    csa: str | None,
+    on: Day | None,
 ) -> Response:
-    question = curve, at, csa, MarketChoice(on)
+    home, question = request.app.state.home, (curve, at, csa, MarketChoice(on))
     # The desk's most frequent request needs no DataFrame and no thread, each slower than itself.
-    is_small = reply.style == "json" and len(at or ()) <= _FEW_POINTS
-    if is_small and (rows := await briefly(curves.known_points, home, *question)):
-        return reply.of_bytes(to_json(rows), None)
+    if reply.style == "json" and len(at or ()) <= _FEW_POINTS:
+        (latest,) = await request.app.state.glances(VERSION_QUERY)
+        if rows := curves.known_points(home, Version(*latest), *question):
+            return reply.of_bytes(to_json(rows), None)
     return await run_in_threadpool(lambda: reply(curves.curve_table(home, *question)))
 
 
@@ -69,7 +75,7 @@ def quotes(home: TheHome, reply: Reply, curve: Name | None = None, date: OnDate 
 
 @router.get("/show/{curve}")
 async def curve(
-    home: TheHome,
+    request: Request,
     reply: Reply,
     curve: Name,
     at: Points = None,
@@ -77,13 +83,13 @@ async def curve(
     csa: Csa = None,
 ) -> Response:
     """Discount factors, and zero and forward rates in percent, at the pillars or at `at`."""
-    return await _points(home, reply, curve, _split(at), csa, date)
+    return await _points(request, reply, curve, _split(at), csa, date)
 
 
 @router.post("/show/{curve}")
-async def curve_batch(home: TheHome, reply: Reply, curve: Name, batch: Batch) -> Response:
+async def curve_batch(request: Request, reply: Reply, curve: Name, batch: Batch) -> Response:
     """The same, for more dates than fit in an address."""
-    return await _points(home, reply, curve, batch.at, batch.csa, batch.date)
+    return await _points(request, reply, curve, batch.at, batch.csa, batch.date)
 
 
 @router.get("/forward/{curve}")

@@ -21,8 +21,8 @@ def sign_in_page(request: Request) -> Response:
 
 
 @router.post("/sign-in")
-def sign_in(request: Request, home: TheHome, token: Annotated[str, Form()]) -> Response:
-    if holder_of(home, token.strip()) is None:
+async def sign_in(request: Request, token: Annotated[str, Form()]) -> Response:
+    if await holder_of(token.strip(), request.app.state.glances) is None:
         raise HTTPException(401, "The token is unknown or revoked.")
     response = RedirectResponse("/", 303)
     is_https = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
