@@ -2,5 +2,3 @@
 
 from curves.readers.book import read_book
 from curves.readers.quotes import is_quotes, read_quotes
-
-__all__ = ["is_quotes", "read_book", "read_quotes"]

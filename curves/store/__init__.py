@@ -1,5 +1,3 @@
 """Stored quotes, and the curves built from them."""
 
 from curves.store.quotes import add_quotes
-
-__all__ = ["add_quotes"]

@@ -3,14 +3,3 @@
 from refrates.readers.fixings import is_fixings, read_fixings
 from refrates.readers.policy_rates import is_policy_rates, read_policy_rates
 from refrates.readers.reports import is_contributions, is_trades, read_contributions, read_trades
-
-__all__ = [
-    "is_contributions",
-    "is_fixings",
-    "is_policy_rates",
-    "is_trades",
-    "read_contributions",
-    "read_fixings",
-    "read_policy_rates",
-    "read_trades",
-]

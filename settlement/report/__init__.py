@@ -1,5 +1,3 @@
 """A stress run as one self-contained HTML document."""
 
 from settlement.report.page import Subject, render_report
-
-__all__ = ["Subject", "render_report"]

@@ -18,26 +18,3 @@ from kronedesk.operations.curves.queries import (
     repricing,
     shortfall,
 )
-
-__all__ = [
-    "AgreementSource",
-    "MarketChoice",
-    "available",
-    "build_due",
-    "cash_flows",
-    "cheapest",
-    "curve_list",
-    "curve_table",
-    "example_agreements",
-    "forward_rates",
-    "fx_implied_rates",
-    "hedge",
-    "known_points",
-    "par_rates",
-    "rebuild",
-    "repricing",
-    "risk",
-    "shortfall",
-    "terminate",
-    "value",
-]

@@ -19,25 +19,3 @@ from kronedesk.operations.settlement.stress_tests import (
     write_report,
 )
 from kronedesk.operations.settlement.traffic import generate, stored_days, stored_history
-
-__all__ = [
-    "Setup",
-    "check_stress",
-    "delete_stress_run",
-    "extend_loans",
-    "generate",
-    "intraday_liquidity",
-    "loan_runs",
-    "loans",
-    "rank_participants",
-    "reverse_stress",
-    "run_stress",
-    "simulate",
-    "stored_days",
-    "stored_history",
-    "stress",
-    "stress_report",
-    "stress_results",
-    "stress_runs",
-    "write_report",
-]

@@ -20,23 +20,3 @@ from refrates.base.reading.options import ReadOptions
 from refrates.base.reading.sheet import Sheet, open_sheet
 from refrates.base.reading.table import Table
 from refrates.base.sources import Source, Upload
-
-__all__ = [
-    "Choice",
-    "Column",
-    "Date",
-    "Flag",
-    "Integer",
-    "Layout",
-    "Number",
-    "Parsed",
-    "Rate",
-    "ReadOptions",
-    "Sheet",
-    "Source",
-    "Table",
-    "Text",
-    "Time",
-    "Upload",
-    "open_sheet",
-]
