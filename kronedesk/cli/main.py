@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -94,6 +95,14 @@ def commands(group: Any, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Ty
     }
 
 
+def _narrowed(arguments: Sequence[str]) -> typer.Typer:
+    """With only the group that is called, since Typer takes a millisecond over each command."""
+    narrow = copy(app)
+    called = [group for group in app.registered_groups if group.name in arguments[:1]]
+    narrow.registered_groups = called or app.registered_groups
+    return narrow
+
+
 def run(arguments: Sequence[str] | None = None) -> None:
     # The curves' matrices are small, and BLAS's spinning threads slow them on a busy machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -105,7 +114,7 @@ def run(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             chosen = "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
-    program = typer.main.get_command(app)
+    program = typer.main.get_command(_narrowed(sys.argv[1:] if arguments is None else arguments))
     for command in commands(program).values():
         _reporting(command)
     program(args=arguments, prog_name="kronedesk")
