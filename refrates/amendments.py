@@ -7,8 +7,12 @@ into a cancellation on the old date, after which every date can be read on its o
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 TRADE_KEY = ["bank", "id", "trade_date"]
+# One odd number for each four bytes of an id.
+_MULTIPLIERS = np.cumprod(np.full(16, 2_654_435_761), dtype=np.uint32)
 
 
 def cancel_moved(trades: pd.DataFrame, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -43,7 +47,22 @@ def cancel_moved(trades: pd.DataFrame, earlier: pd.DataFrame | None = None) -> p
 
 def superseded(trades: pd.DataFrame) -> np.ndarray:
     """Whether a later report of the same trade follows each report."""
-    # Most files repeat no id, and one column is much quicker to search than three.
-    if trades["id"].is_unique:
-        return np.zeros(len(trades), dtype=bool)
-    return trades.duplicated(TRADE_KEY, keep="last").to_numpy()
+    # Few trades are reported twice, and comparing whole keys is slow, so only those are compared
+    # that share a checksum of their id and date.
+    later = np.zeros(len(trades), dtype=bool)
+    checksums = _checksums(trades["id"]) + trades["trade_date"].to_numpy().astype(np.uint32)
+    ordered = np.sort(checksums)
+    shared = pd.Index(checksums).isin(ordered[1:][ordered[1:] == ordered[:-1]])
+    if shared.any():
+        later[shared] = trades.loc[shared, TRADE_KEY].duplicated(keep="last")
+    return later
+
+
+def _checksums(ids: pd.Series) -> np.ndarray:
+    """Equal for equal ids, and seldom for others."""
+    texts = pa.table({"id": ids.astype("str")})["id"].combine_chunks()
+    words = -(-(pc.max(pc.binary_length(texts)).as_py() or 0) // 4)
+    if not 0 < words <= len(_MULTIPLIERS):
+        return np.zeros(len(ids), np.uint32)
+    padded = pc.ascii_rpad(texts, 4 * words).buffers()[2]
+    return np.ndarray((len(ids), words), np.uint32, padded) @ _MULTIPLIERS[:words]

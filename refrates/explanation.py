@@ -34,7 +34,7 @@ def _tail_shares(market: Market, trim: Decimal) -> tuple[np.ndarray, np.ndarray,
     """The distinct rates, and the share of the volume at each that falls in either tail."""
     rates, volumes, kept = market.kept_by_rate(trim)
     numerator, denominator = trim.as_integer_ratio()
-    cut = volumes.sum() * numerator // denominator
+    cut = int(volumes.sum()) * numerator // denominator
     low = np.minimum(np.maximum(cut - (np.cumsum(volumes) - volumes), 0), volumes)
     return rates, (low / volumes).astype(float), ((volumes - kept - low) / volumes).astype(float)
 

@@ -1,12 +1,12 @@
 """One day's eligible trades in whole units, and their exact trimmed mean."""
 
 import datetime as dt
-from bisect import bisect_left
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from operator import mul
 from typing import Self
 
 import numpy as np
@@ -19,11 +19,12 @@ from refrates.eligibility import AMOUNT_DECIMALS, eligible
 from refrates.rules import TradeRule
 
 RATE_DECIMALS = 10
+_INT64_ROOM = 2**62
 
 
 @dataclass(frozen=True)
 class Market:
-    """Trades in rising order of rate. Every product is taken in Python's unbounded integers."""
+    """Trades in rising order of rate. What 64 bits may not hold goes into Python's integers."""
 
     amounts: np.ndarray
     rates: np.ndarray
@@ -65,10 +66,11 @@ class Market:
         """
         numerator, denominator = trim.as_integer_ratio()
         starts = _run_starts(self.rates)
-        volumes = np.add.reduceat(self.amounts, starts).astype(object) * denominator
+        whole = np.int64 if self._total * denominator < _INT64_ROOM else object
+        volumes = np.add.reduceat(self.amounts, starts).astype(whole) * denominator
         ends = volumes.cumsum()
         lower, upper = numerator * self._total, (denominator - numerator) * self._total
-        first, last = bisect_left(ends, lower), bisect_left(ends, upper)
+        first, last = ends.searchsorted(lower), ends.searchsorted(upper)
         kept = volumes.copy()
         kept[:first], kept[last + 1 :] = 0, 0
         kept[first] = ends[first] - lower
@@ -78,7 +80,8 @@ class Market:
     def trimmed_mean(self, trim: Decimal) -> Fraction:
         """The volume-weighted rate in percent, after `trim` of the volume is cut from each end."""
         rates, _, kept = self.kept_by_rate(trim)
-        return Fraction(np.dot(kept, rates.astype(object)), kept.sum() * 10**RATE_DECIMALS)
+        volumes = kept.tolist()
+        return Fraction(sum(map(mul, volumes, rates.tolist())), sum(volumes) * 10**RATE_DECIMALS)
 
 
 NO_TRADES = Market(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.int64))
@@ -105,7 +108,7 @@ def daily_markets(
     rows, days = rows[by_day], days[by_day]
     rates = to_units(trades["rate"].to_numpy(float)[rows], RATE_DECIMALS)
     amounts = to_units(trades["amount"].to_numpy(float)[rows], AMOUNT_DECIMALS)
-    if amounts.sum(dtype=float) > 2**62:
+    if amounts.sum(dtype=float) > _INT64_ROOM:
         amounts = amounts.astype(object)
     banks = pd.factorize(trades["bank"])[0][rows]
     starts = _run_starts(days)

@@ -27,6 +27,7 @@ _SYNONYMS = {
 _OVERNIGHT_SPELLINGS = {"", "ON", "O/N", "TN", "T/N", "1D"}
 
 
+@lru_cache(maxsize=256)
 def benchmark_name(text: str) -> str:
     name = re.sub(r"[\s_]+", "-", text.strip().upper())
     name = _SYNONYMS.get(name, name)

@@ -37,7 +37,8 @@ def _plain(values: pd.Series, decimals: int | None) -> list[Any]:
         whole_days = ((days == instants) | np.isnat(instants)).all()
         return (days if whole_days else instants.astype("datetime64[us]")).tolist()
     cells = values.astype(object).where(values.notna(), None).tolist()
-    return [_plain_cell(cell, decimals) for cell in cells]
+    is_plain = values.dtype.kind in "iub" or isinstance(values.dtype, pd.StringDtype)
+    return cells if is_plain else [_plain_cell(cell, decimals) for cell in cells]
 
 
 def _plain_cell(cell: Any, decimals: int | None) -> Any:
@@ -48,7 +49,7 @@ def _plain_cell(cell: Any, decimals: int | None) -> Any:
         return cell.date() if is_day else cell.to_pydatetime(warn=False)
     if isinstance(cell, float) and not math.isfinite(cell):
         return None
-    if decimals is not None and isinstance(cell, float | Decimal):
+    if decimals is not None and isinstance(cell, (float, Decimal)):
         return Decimal(f"{cell:z.{decimals}f}")
     return cell
 
@@ -59,7 +60,7 @@ def cell_text(cell: Any) -> str:
         return ""
     if isinstance(cell, bool):
         return str(cell).lower()
-    if isinstance(cell, datetime | time):
+    if isinstance(cell, (datetime, time)):
         return cell.isoformat(timespec="seconds")
     if isinstance(cell, float):
         return repr(cell + 0.0).removesuffix(".0")
@@ -68,8 +69,9 @@ def cell_text(cell: Any) -> str:
 
 def to_csv(frame: pd.DataFrame) -> str:
     def safe(cell: Any) -> str:
-        is_formula = isinstance(cell, str) and cell.startswith(FORMULA_STARTS)
-        return f"'{cell}" if is_formula else cell_text(cell)
+        if isinstance(cell, str):
+            return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
+        return cell_text(cell)
 
     columns = plain_columns(frame)
     text = io.StringIO()

@@ -63,8 +63,8 @@ def as_utf8(file: Upload, encoding: str | None = None) -> bytes:
     data = file.data
     if encoding or not data.isascii() or b"\0" in data:
         data = _decode(file, encoding).lstrip("\ufeff").encode(errors="replace")
-    if b"\0" in data:
-        raise InputError(f"{file.name} is not a text file: it holds zero bytes.")
+        if b"\0" in data:
+            raise InputError(f"{file.name} is not a text file: it holds zero bytes.")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Old DOS programs end a file with Ctrl-Z.

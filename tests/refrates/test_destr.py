@@ -1,12 +1,14 @@
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import refrates
 from refrates import InputError, MissingDataError, Rulebook
+from refrates.amendments import superseded
 from refrates.base.notices import listening
 from refrates.base.sources import Upload
 from refrates.settings import RatesSettings
@@ -181,6 +183,22 @@ def test_later_reports_supersede_earlier_ones():
         trade(2000, 9.0, id="2", status="CANC"),
     )
     assert (fixing["rate"], fixing["volume"]) == (1.5, 3e9)
+
+
+IDS = ["1", "1 ", "007", "Ærø-1", "Ærø-2", "T" * 52, "T" * 51 + "ø", "T" * 200]
+
+
+@given(st.lists(st.tuples(st.sampled_from("AB"), st.sampled_from(IDS), st.integers(0, 1))))
+def test_a_report_is_superseded_when_its_bank_id_and_date_come_again(keys):
+    reports = pd.DataFrame(keys, columns=["bank", "id", "trade_date"])
+    reports["trade_date"] = pd.to_datetime(reports["trade_date"].astype(int), unit="D")
+    assert superseded(reports).tolist() == [key in keys[at + 1 :] for at, key in enumerate(keys)]
+
+
+@pytest.mark.parametrize("copies", [1, 3_000, 20_000])
+def test_volumes_beyond_64_bits_give_the_worked_example(copies):
+    rows = [trade(m * 1000, rate, bank=f"B{m}") for m, rate in EXAMPLE] * copies
+    assert fix(*rows)[["rate", "volume"]].tolist() == [1.582, 4e12 * copies]
 
 
 def test_a_bank_is_one_bank_in_any_case_or_spacing():

@@ -148,3 +148,11 @@ def test_trades_as_a_danish_spreadsheet_saves_them():
 def test_a_bad_file_is_refused_with_its_place(reader, text, message):
     with pytest.raises(InputError, match=message):
         reader(file(text))
+
+
+@pytest.mark.parametrize("rows", [49_999, 50_000, 100_001])
+def test_columns_that_are_left_out_fill_a_long_file(rows):
+    header = "id,bank,trade_date,settlement_date,maturity_date,side,amount,rate,sector\n"
+    lines = (f"{n},A,2024-03-25,2024-03-25,2024-03-26,borrow,1e7,1.5,S122\n" for n in range(rows))
+    trades = refrates.read_trades(Upload("long.csv", (header + "".join(lines)).encode()))
+    assert trades["currency"].tolist() == ["DKK"] * rows

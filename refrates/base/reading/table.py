@@ -29,6 +29,7 @@ from refrates.base.reading.options import Dialect
 from refrates.base.reading.parsing import Reading, matching
 
 _FAULTS_SHOWN = 8
+_CHUNK_ROWS = 50_000
 
 
 class Table:
@@ -172,9 +173,15 @@ def _spread(values: Any, codes: NDArray[np.int32]) -> Any:
         return values.to_numpy()[codes]
     if isinstance(values, pd.arrays.ArrowStringArray):
         texts = pa.array(values)
-        spread = pa.repeat(texts[0], len(codes)) if len(texts) == 1 else texts.take(codes)
+        spread = _repeated(texts[0], len(codes)) if len(texts) == 1 else texts.take(codes)
         return pd.array(spread, dtype="str")
     return values.take(codes)
+
+
+def _repeated(text: pa.Scalar, rows: int) -> pa.ChunkedArray:
+    """One chunk stands for all of them, so a column that is left out takes next to no memory."""
+    chunk = pa.repeat(text, min(rows, _CHUNK_ROWS))
+    return pa.chunked_array([chunk] * (1 + rows // _CHUNK_ROWS))[:rows]
 
 
 def _distinct_values(column: Column, reading: Reading) -> Any:
