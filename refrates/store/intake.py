@@ -21,7 +21,7 @@ from refrates.store.reports import (
     trade_columns,
     trades_frame,
 )
-from refrates.tables import ContributionReport, OfficialFixing, PolicyRate, TradeReport
+from refrates.tables import ContributionReport, OfficialFixing, PolicyRate, Publication, TradeReport
 
 _IDS_PER_QUERY = 5_000
 
@@ -53,6 +53,7 @@ def add_trades(session: Session, trades: pd.DataFrame, source: SourceFile) -> in
             "corrections stand. To take one back, report the trade with status CORR."
         )
     new = trades[taken]
+    _warn_if_early(session, source, "DESTR", new.loc[new["status"] != "CANC", "trade_date"])
     added = cancel_moved(new, earlier=stored).rename(columns={"id": "trade_id"})
     amounts = to_units(added["amount"], AMOUNT_DECIMALS)
     _insert(session, TradeReport, added.assign(amount_ore=amounts), source)
@@ -63,6 +64,8 @@ def add_contributions(session: Session, contributions: pd.DataFrame, source: Sou
     stored = stored_contributions(session, None, *_span(contributions["date"]))
     contributions = banks_spelt_once(contributions, stored["bank"].unique())
     new = contributions[_unseen(stored, contributions, ["benchmark", "date", "bank", "tenor"])]
+    for benchmark, dates in new.groupby("benchmark")["date"]:
+        _warn_if_early(session, source, str(benchmark), dates)
     volumes = pd.Series(to_units(new["volume"].fillna(0), AMOUNT_DECIMALS), new.index, "Int64")
     new = new.assign(volume_ore=volumes.where(new["volume"].notna()))
     return _insert(session, ContributionReport, new, source)
@@ -91,6 +94,15 @@ def add_policy_rates(session: Session, rates: pd.DataFrame, source: SourceFile) 
         known = rates["date"].map(stored.set_index("date")["lending"])
         rates = rates.assign(lending=rates["lending"].fillna(known))
     return _insert(session, PolicyRate, rates[_unseen(stored, rates, ["date"])], source)
+
+
+def _warn_if_early(session: Session, source: SourceFile, benchmark: str, dates: pd.Series) -> None:
+    first = session.scalar(sa.select(sa.func.min(Publication.date)).filter_by(benchmark=benchmark))
+    if first and len(dates) and (earliest := dates.min().date()) < first:
+        warn(
+            f"{source.name} has reports for {earliest}, and {benchmark} is published from {first}. "
+            "Check that date: an earlier day is published if its reports give a normal fixing."
+        )
 
 
 def _span(dates: pd.Series) -> tuple[dt.date, dt.date]:

@@ -22,12 +22,14 @@ from refrates.rulebook import Rulebook
 from refrates.series import AsOf, stored_history
 from refrates.settings import RatesSettings
 from refrates.store.inputs import Gathered, Terms, gather
+from refrates.store.outliers import outliers
 from refrates.store.reports import last_file_id
 from refrates.store.timetable import owed_days
 from refrates.tables import Publication, PublishedRate
 
 # Catching up is cut into transactions of this many days, so that other writers get their turn.
 _DAYS_PER_TRANSACTION = 100
+_OUTLIERS_SHOWN = 5
 
 
 class Event(NamedTuple):
@@ -158,6 +160,14 @@ class Publisher:
         publication.index_base_date, publication.index_before = base, str(before)
 
 
+def _outlier_warnings(gathered: Gathered) -> list[Event]:
+    """A report that arrives with the run that publishes it has met no check before the deadline."""
+    found = [f"{bank}: {detail}" for bank, detail in outliers(gathered)]
+    shown = "; ".join(found[:_OUTLIERS_SHOWN]) + "; and more" * (len(found) > _OUTLIERS_SHOWN)
+    terms = gathered.terms
+    return [Event(terms.benchmark, terms.day, "warning", f"outliers: {shown}")] if found else []
+
+
 def publish_due(
     store: Store,
     rulebook: Rulebook,
@@ -190,8 +200,13 @@ def publish_due(
                 else:
                     due = rulebook.due(benchmark, day)
                     events.append(publisher.record(gathered, fixings, file_id, due))
+                    events += _outlier_warnings(gathered)
         yield from events
     if failures:
         (day, cause), more = failures[0], len(failures) - 1
         others = f" Later days fail too: {more:,}, up to {failures[-1][0]}." if more else ""
+        if more and day == rulebook.calendar(benchmark).roll(first):
+            others += (
+                " If the first reports have a wrong date, correct it or set rates.publish_from."
+            )
         yield Event(benchmark, day, "failed", f"{cause}{others}")

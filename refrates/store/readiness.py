@@ -4,20 +4,18 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 from sqlmodel import Session, col
 
-from refrates.eligibility import eligible
 from refrates.names import bank_key, tenor_length
-from refrates.panels import Panel
 from refrates.results import CALCULATED, result
 from refrates.rulebook import Rulebook
-from refrates.rules import LinkedRule, PanelRule, TradeRule
+from refrates.rules import LinkedRule, TradeRule
 from refrates.series import LATEST
 from refrates.settings import RatesSettings
-from refrates.store.inputs import Gathered, Terms, gather
+from refrates.store.inputs import Terms, gather
+from refrates.store.outliers import outliers
 from refrates.store.publishing import find_publication, published_fixings
 from refrates.store.timetable import first_days, owed_days
 from refrates.tables import ContributionReport, TradeReport
@@ -85,7 +83,7 @@ def findings(
     spellings = {bank_key(bank): bank for bank in sorted(expected)}
     for key in sorted(spellings.keys() - set(map(bank_key, reported))):
         yield "missing", spellings[key], "has not reported"
-    for bank, detail in _outliers(gathered):
+    for bank, detail in outliers(gathered):
         yield "outlier", bank, detail
     if reason := gathered.determination.contingency_reason():
         yield "contingency", "", f"as it stands, the contingency rate applies: {reason}"
@@ -99,16 +97,3 @@ def _recent_banks(session: Session, rulebook: Rulebook, terms: Terms) -> list[st
         query = sa.select(col(ContributionReport.bank)).filter_by(benchmark=terms.benchmark)
         query = query.where(col(ContributionReport.date).between(*span))
     return list(session.scalars(query.distinct()))
-
-
-def _outliers(gathered: Gathered) -> Iterator[tuple[str, str]]:
-    day, rule, trades = gathered.determination, gathered.terms.rule, gathered.trades
-    if isinstance(rule, PanelRule):
-        for quote, bp in Panel.of(day.contributions, rule).outliers().items():
-            yield quote.bank, f"{quote.tenor} {quote.rate} is {bp:+.2f} bp from the median".strip()
-    elif isinstance(rule, TradeRule) and trades is not None and len(day.market):
-        distance = (trades["rate"] - float(day.market.trimmed_mean(rule.trim))) * 100
-        far = np.abs(distance.round(6)) > float(rule.outlier_bp)
-        flagged = trades.assign(bp=distance)[far & eligible(trades, rule, gathered.terms.calendar)]
-        for bank, trade, rate, bp in flagged[["bank", "id", "rate", "bp"]].to_numpy():
-            yield bank, f"trade {trade} at {rate:g} is {bp:+.1f} bp from the trimmed mean"

@@ -1,7 +1,6 @@
 """Which reference dates are due for publication."""
 
 import datetime as dt
-from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
@@ -11,6 +10,7 @@ from refrates.base.calendars import as_dates
 from refrates.base.clock import LAST_DAY
 from refrates.rulebook import Rulebook
 from refrates.rules import LinkedRule
+from refrates.store.beginning import to_publish
 from refrates.tables import ContributionReport, Publication, TradeReport
 
 
@@ -85,44 +85,9 @@ def _unpublished(session: Session, benchmark: str, days: np.ndarray) -> list[dt.
     ).tolist()
 
 
-def _reported_days(
-    session: Session, rulebook: Rulebook, benchmark: str, last: dt.date
-) -> dict[dt.date, int]:
-    """The days up to `last` that have reports, each with the first file that brought some."""
-    definition = rulebook[benchmark]
-
-    def first_files(table: Any, date: Any, *conditions: Any) -> dict[dt.date, int]:
-        query = sa.select(date, sa.func.min(table.file_id)).where(date <= last, *conditions)
-        return dict(map(tuple, session.connection().execute(query.group_by(date))))
-
-    table = ContributionReport
-    reported = first_files(table, table.date, table.benchmark == benchmark)
-    if definition.uses_trades:
-        reported |= first_files(TradeReport, TradeReport.trade_date)
-    for rule in definition.rules:
-        if isinstance(rule, LinkedRule):
-            observed = _reported_days(session, rulebook, rule.underlying, last)
-            days = rulebook.calendar(benchmark).add(as_dates(list(observed)), rule.observation_lag)
-            reported |= dict(zip(days.tolist(), observed.values(), strict=True))
-    return reported
-
-
 def owed_days(
     session: Session, rulebook: Rulebook, benchmark: str, first: dt.date, now: dt.datetime
 ) -> list[dt.date]:
-    """The reference dates that should be out by now and are not, in order.
-
-    Reports that arrive later for days before publication began are published, but not the empty
-    days between them. Otherwise one mistyped year would bring years of contingency rates.
-    """
+    """The reference dates that should be out by now and are not, in order."""
     waiting = _unpublished(session, benchmark, _due_days(rulebook, benchmark, first, now))
-    if not waiting:
-        return waiting
-    own = sa.select(sa.func.min(Publication.id)).where(col(Publication.benchmark) == benchmark)
-    opening = session.scalar(sa.select(Publication).filter_by(id=own.scalar_subquery()))
-    if opening is None or waiting[0] >= opening.date:
-        return waiting
-    reported = _reported_days(session, rulebook, benchmark, opening.date)
-    at_hand = (day for day, file_id in reported.items() if file_id <= opening.last_file_id)
-    began = min(at_hand, default=opening.date)
-    return [day for day in waiting if day >= began or day in reported]
+    return to_publish(session, rulebook, benchmark, waiting)

@@ -106,7 +106,7 @@ def test_a_day_that_cannot_be_fixed_holds_back_no_other_and_is_retried(desk):
     desk.run("2024-03-27T11:00", failing=True)
     assert (desk.rates(), desk.rates("CIBOR")) == ([1.6], [1.5, 1.5])
     assert "needs 5 earlier DESTR fixings" in job_runs(desk.home)["failure"][0]
-    desk.load(trades(trade(2000, 1.5, "B")))
+    desk.drop(trades(trade(2000, 1.5, "B")))
     desk.run("2024-03-27T11:05")
     assert desk.rates() == [1.5, 1.6]
     assert job_runs(desk.home)["failed"].tolist() == [False, True]
@@ -174,10 +174,62 @@ def test_status_through_the_morning(desk):
 def test_a_report_for_a_day_long_past_does_not_fill_the_time_since(desk):
     desk.load(TRADES)
     desk.run("2024-03-26T12:00")
-    desk.load(trades(trade(2000, 2.5, day=date(2023, 3, 27))))
+    desk.drop(trades(trade(2000, 2.5, day=date(2023, 3, 27))))
     desk.run("2024-03-26T12:05")
     assert (desk.rates(), desk.rates("TN")) == ([2.5, 1.55], [2.69, 1.74])
     assert desk.run("2024-03-26T12:10").empty
+
+
+def published_days(desk, benchmark):
+    return [f"{day:%Y-%m-%d}" for day in desk.published(benchmark)["date"]]
+
+
+@pytest.mark.parametrize("with_official_series", [False, True])
+def test_a_mistyped_year_publishes_nothing_and_fails_nothing(desk, with_official_series):
+    today, typo = date(2026, 1, 12), date(2025, 1, 13)
+    desk.load(trades(trade(2000, 1.5, day=today)))
+    desk.load(quotes([1.0, 2.0], "CITA", day=today))
+    if with_official_series:
+        desk.load(series([2.5] * 300, today).rename("DESTR").rename_axis("date").reset_index())
+        desk.load(policy((date(2020, 1, 1), 2.6, 2.75)))
+    desk.run("2026-01-13T10:00")
+    desk.drop(trades(trade(700, 1.6, day=today, trade_date=typo, id="90")))
+    desk.drop(quotes([1.6], "CITA", day=typo))
+    said = " ".join(desk.run("2026-01-13T10:30")["detail"])
+    assert "Is the year mistyped?" in said
+    assert "has reports for 2025-01-13, and CITA is published from 2026-01-12" in said
+    days = [published_days(desk, name) for name in ("DESTR", "CITA", "TN")]
+    assert days == [["2026-01-12"], ["2026-01-12"], []]
+    assert set(publication.verify(desk.home)["status"]) == {"ok"}
+
+
+def test_a_mistyped_year_among_the_first_reports_can_be_corrected(desk):
+    desk.drop(trades(trade(2000, 1.5), trade(700, 1.5, trade_date=date(2023, 3, 24), id="90")))
+    assert "correct it or set rates.publish_from" in " ".join(desk.run(DUE, failing=True)["detail"])
+    desk.load(trades(trade(700, 1.5, id="90", status="CORR")))
+    desk.run("2024-03-26T12:00")
+    assert published_days(desk, "TN") == ["2024-03-26"]
+    assert set(publication.verify(desk.home)["status"]) == {"ok"}
+
+
+def test_older_history_is_published_with_its_thin_days_and_no_further(desk):
+    desk.load(trades(trade(2000, 1.5, day=date(2026, 1, 12))))
+    desk.run("2026-01-13T10:00")
+    days = [date(2025, 3, day) for day in (3, 4, 5, 6, 7, 10)]
+    desk.load(policy((date(2020, 1, 1), 2.6, 2.75)))
+    desk.drop(trades(*(trade(100 if day.day == 10 else 2000, 2.5, day=day) for day in days)))
+    desk.run("2026-01-13T10:05")
+    assert desk.published()["method"].tolist() == [*["normal"] * 5, "contingency", "normal"]
+    assert desk.rates("TN") == [2.69] * 6
+    assert desk.run("2026-01-13T10:10").empty
+
+
+def test_an_outlier_that_comes_with_the_publishing_run_is_reported(desk):
+    desk.drop(quotes([1.60, 16.1, 1.61], "CITA"))
+    done = desk.run("2024-03-25T11:00")
+    assert done.loc[done["outcome"] == "warning", "detail"].tolist() == [
+        "outliers: Bank 1: 3M 16.1 is +1449.00 bp from the median"
+    ]
 
 
 def test_old_reports_need_not_be_published(desk):
