@@ -25,8 +25,12 @@ from refrates.base.reading import (
 from settlement.inputs import MAX_DAY_ORE, MAX_PRIORITY, default_ids
 
 _DATE = Column(
-    "date", Date(within="time"), required=False, aliases=("value_date", "settlement_date")
+    "date",
+    Date(within="time"),
+    required=False,
+    aliases=("value_date", "settlement_date", "business_date", "valør", "valørdato"),
 )
+_CURRENCY = Column("currency", Text(), required=False, aliases=("ccy",))
 _TIME = Column("time", Time(within="date"), required=False, aliases=("timestamp",))
 
 PAYMENTS = Layout(
@@ -42,7 +46,9 @@ PAYMENTS = Layout(
         Column("amount", Number(minimum=0.01, decimals=2)),
         Column("priority", Integer(-MAX_PRIORITY, MAX_PRIORITY), required=False),
         Column("loan", Flag(), required=False),
+        _CURRENCY,
     ),
+    passed_over=("planted",),  # The generator's labels.
 )
 ACCOUNTS = Layout(
     "accounts",
@@ -53,10 +59,14 @@ ACCOUNTS = Layout(
             "credit",
             Number(minimum=0, decimals=2),
             required=False,
-            aliases=("credit_line", "credit_limit", "posted_collateral"),
+            aliases=(
+                *("credit_line", "credit_limit", "intraday_credit", "intraday_credit_limit"),
+                *("overdraft_limit", "trækningsret", "posted_collateral"),
+            ),
         ),
         _DATE,
         _TIME,
+        _CURRENCY,
     ),
 )
 
@@ -97,8 +107,17 @@ def read_payments(source: Source | Sheet, *, options: ReadOptions | None = None)
     if table.has("id"):
         table.reject(frame.duplicated(["date", "id"]), "id", "an id not used before on that day")
     _reject_overflow(table)
+    _reject_second_currency(table)
     table.check()
     return frame
+
+
+def _reject_second_currency(table: Table) -> None:
+    """Any one currency will do, so the column goes no further."""
+    currencies = table.frame.pop("currency")
+    if len(given := currencies.dropna().str.upper()):
+        other = (given != given.iloc[0]).reindex(currencies.index, fill_value=False)
+        table.reject(other, "currency", f"{given.iloc[0]:.20}, as in the first rows")
 
 
 def _reject_overflow(table: Table) -> None:
@@ -123,6 +142,7 @@ def read_accounts(source: Source | Sheet, *, options: ReadOptions | None = None)
     table.reject(timed & frame["credit"].isna(), "credit", "the credit line from that time")
     repeated = frame.duplicated(["participant", "date", "time"])
     table.reject(repeated, "participant", "one row for each participant, date and time")
+    _reject_second_currency(table)
     table.check()
     if (totals := _totals(frame)).any():
         name = frame["participant"][totals].iloc[0]

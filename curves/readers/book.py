@@ -44,6 +44,7 @@ BOOK = Layout(
             default=0.0,
             aliases=("floating spread", "float spread", "margin", "spænd", "tillæg", "marginal"),
         ),
+        Column("currency", Text(), required=False, aliases=("ccy",)),
     ),
 )
 
@@ -57,6 +58,9 @@ def read_book(source: Source | Sheet, *, options: ReadOptions | None = None) -> 
     for fault in Book.with_faults(table.frame)[1]:
         table.reject(*fault)
     table.reject(table.frame["id"].duplicated(), "id", "an id that no earlier row has")
+    stated = table.frame.pop("currency").str.upper()
+    other = stated.notna() & (stated != table.frame["curve"].str[:3])
+    table.reject(other, "currency", "the currency of the trade's curve")
     table.check()
     _question_spreads(table)
     return table.frame

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from refrates.base.errors import InputError
+from refrates.base.notices import warn
 from refrates.base.reading import (
     Choice,
     Column,
@@ -15,6 +16,7 @@ from refrates.base.reading import (
     ReadOptions,
     Sheet,
     Source,
+    Table,
     Text,
     open_sheet,
 )
@@ -39,7 +41,17 @@ _STATUSES = {
     "CORR": ("corrected", "correction"),
     "CANC": ("cancel", "cancelled", "canceled", "cancellation"),
 }
-_DEPOSITS = {"dpst", "depo", "deposits", "unsecured deposit", "indskud", "indlån", "aftaleindlån"}
+_DEPOSITS = {
+    *("dpst", "depo", "deposits", "unsecured deposit", "o/n deposit", "overnight deposit"),
+    *("indskud", "indlån", "aftaleindlån"),
+}
+# Any other word rules a trade out as well, but may be a slip that would change the fixing unseen.
+_USUAL = {
+    "instrument": "deposit,repo,reverse repo,secured,fx swap,fx-swap,call account,cacm,cp,copr,"
+    "commercial paper,cd,ceod,certificate of deposit,abcp,frnt,othr,other,loan",
+    "currency": "DKK,EUR,USD,GBP,SEK,NOK,CHF,JPY,CAD,AUD,NZD,PLN,CZK,HUF,ISK,CNY,CNH,HKD,SGD",
+}
+_MISTYPED_YEAR = pd.Timedelta(days=300)
 
 
 def _instrument(text: str) -> str:
@@ -47,6 +59,8 @@ def _instrument(text: str) -> str:
 
 
 def _currency(text: str) -> str:
+    if text.lower().rstrip(".") in ("kr", "dkr"):
+        return "DKK"
     if not (len(text) == 3 and text.isascii() and text.isalpha()):
         raise ValueError(text)
     return text.upper()
@@ -78,7 +92,7 @@ TRADES = Layout(
         _optional("intragroup", Flag(), "koncernintern"),
         _optional("monetary_policy", Flag(), "pengepolitisk"),
         _optional("arms_length", Flag(), "armslængde"),
-        _optional("status", Choice(_STATUSES)),
+        _optional("status", Choice(_STATUSES), "action_type", "reported_transaction_status"),
     ),
 )
 CONTRIBUTIONS = Layout(
@@ -107,7 +121,24 @@ def read_trades(source: Source | Sheet, *, options: ReadOptions | None = None) -
     early = trades["maturity_date"] < trades["settlement_date"]
     table.reject(early, "maturity_date", "the settlement date or later")
     table.check()
+    _question_slips(table)
     return trades
+
+
+def _question_slips(table: Table) -> None:
+    trades = table.frame
+    for column in filter(table.has, _USUAL):
+        if odd := sorted(set(trades[column].unique()) - set(_USUAL[column].split(","))):
+            warn(
+                f"{table.name}: trades with the {column} {', '.join(map(repr, odd[:5]))} do not "
+                f"count as {ORDINARY[column]}. If they should, write {ORDINARY[column]}."
+            )
+    distant = (trades["settlement_date"] - trades["trade_date"] > _MISTYPED_YEAR).to_numpy()
+    if distant.any():
+        warn(
+            f"{table.name}, row {table.rows[distant.argmax()]}: the trade date lies a year or so "
+            "before settlement. Is the year mistyped?"
+        )
 
 
 def is_contributions(sheet: Sheet) -> bool:

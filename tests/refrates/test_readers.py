@@ -156,3 +156,27 @@ def test_columns_that_are_left_out_fill_a_long_file(rows):
     lines = (f"{n},A,2024-03-25,2024-03-25,2024-03-26,borrow,1e7,1.5,S122\n" for n in range(rows))
     trades = refrates.read_trades(Upload("long.csv", (header + "".join(lines)).encode()))
     assert trades["currency"].tolist() == ["DKK"] * rows
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "read", "warning"),
+    [
+        ("Action type", "CANC", ("status", "CANC"), None),
+        ("Report", "CANC", ("status", "NEWT"), "--map status=10"),
+        ("Fixed/Floating", "Floating", ("rate_type", "fixed"), "--map rate_type=10"),
+        ("currency", "Dkr.", ("currency", "DKK"), None),
+        ("currency", "EUR", ("currency", "EUR"), None),
+        ("currency", "DDK", ("currency", "DDK"), "'DDK' do not count as DKK"),
+        ("instrument", "O/N deposit", ("instrument", "deposit"), None),
+        ("instrument", "Repo", ("instrument", "repo"), None),
+        ("instrument", "Deposti", ("instrument", "deposti"), "'deposti' do not count as deposit"),
+    ],
+)
+def test_what_decides_whether_a_trade_counts_is_read_or_questioned(heading, cell, read, warning):
+    text = (
+        f"id,bank,trade_date,settlement_date,maturity_date,side,amount,rate,sector,{heading}\n"
+        f"1,A,2024-03-25,2024-03-25,2024-03-26,borrow,1e7,1.5,S122,{cell}\n"
+    )
+    with listening() as notices:
+        assert refrates.read_trades(Upload("t.csv", text.encode()))[read[0]][0] == read[1]
+    assert [warning in notice.text for notice in notices] == [True] * bool(warning)

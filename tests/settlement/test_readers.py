@@ -70,3 +70,16 @@ def test_bad_payments(text, message):
 def test_bad_accounts(text, message):
     with pytest.raises(InputError, match=f"input.csv, {message}"):
         settlement.read_accounts(upload(text))
+
+
+@pytest.mark.parametrize(
+    ("reader", "text"),
+    [
+        (settlement.read_payments, "sender,receiver,amount,currency\nA,B,9,EUR\nB,A,9,{}\n"),
+        (settlement.read_accounts, "participant,balance,Valuta\nA,9,EUR\nB,9,{}\n"),
+    ],
+)
+def test_a_file_may_be_in_any_one_currency(reader, text):
+    assert len(reader(Upload("f.csv", text.format("eur").encode()))) == 2
+    with pytest.raises(InputError, match=r"row 3, column currency.*found 'DKK', expected EUR"):
+        reader(Upload("f.csv", text.format("DKK").encode()))

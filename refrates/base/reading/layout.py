@@ -92,6 +92,8 @@ class Layout:
     kind: str
     columns: tuple[Column, ...]
     allow_empty: bool = False
+    # Headings that are left unread without remark.
+    passed_over: tuple[str, ...] = ()
 
     @property
     def required(self) -> list[str]:

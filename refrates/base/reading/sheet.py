@@ -19,6 +19,7 @@ from refrates.base.reading.grid import Body, Grid, ListGrid, Row, text_of
 from refrates.base.reading.layout import Column, Date, Layout, Number, Time
 from refrates.base.reading.options import FileOptions, ReadOptions
 from refrates.base.reading.table import Table
+from refrates.base.reading.unused import Unused, report_unused
 from refrates.base.sources import Source, Upload, fetch
 
 _OTHER_FORMATS = {
@@ -148,20 +149,18 @@ class Sheet:
             table.reject_cell(row, str(len(place.titles) + 1), text, expected)
         table.parse(layout, self.options, place.grid.delimiter)
         table.check()
-        self._warn_of_unused_headings(layout, place, table)
+        report_unused(table, layout, self._unused_columns(place))
         self._warn_of_unused_units(columns, place)
         return table
 
-    def _warn_of_unused_headings(self, layout: Layout, place: _Placement, table: Table) -> None:
-        """A misspelt optional column would otherwise take its default without a word."""
+    def _unused_columns(self, place: _Placement) -> list[Unused]:
         used = {positions[0] for positions in place.positions.values()}
-        unused = [title for at, title in enumerate(place.titles[:200]) if title and at not in used]
-        for column in (column for column in layout.columns if not table.has(column.name)):
-            if title := next((t for t in unused if headings.resembles(t, column)), None):
-                warn(
-                    f"{self.name}: the column {title!r:.60} is ignored. If it is {column.name}, "
-                    f"rename it or give --map {column.name}={place.titles.index(title) + 1}."
-                )
+        below = [cells for row, cells in place.grid.head if row > place.header_row]
+        return [
+            Unused(at + 1, title, [cells[at] for cells in below if any(cells[at : at + 1])])
+            for at, title in enumerate(place.titles[:200])
+            if title and at not in used
+        ]
 
     def _warn_of_unused_units(self, columns: list[Column], place: _Placement) -> None:
         """Only a heading scales a column, and only by a unit that is beyond doubt."""

@@ -51,10 +51,14 @@ def read_flags(cells: Cells) -> Reading:
     return Reading(np.array(values, dtype=bool), missing, [(bad, "yes or no")])
 
 
-def read_choice(cells: Cells, choice: Choice) -> Reading:
+def spellings(choice: Choice) -> dict[str, str]:
+    """Each value by the keys of its spellings."""
     others = choice.values if isinstance(choice.values, Mapping) else {}
-    known = {key(s): value for value in choice.values for s in (value, *others.get(value, ()))}
-    expected = "one of " + ", ".join(choice.values)
+    return {key(s): value for value in choice.values for s in (value, *others.get(value, ()))}
+
+
+def read_choice(cells: Cells, choice: Choice) -> Reading:
+    known, expected = spellings(choice), "one of " + ", ".join(choice.values)
     return read_parsed(cells, Parsed(lambda text: _look_up(known, key(text)), expected))
 
 

@@ -179,12 +179,22 @@ def test_units_of_amounts(unit, amount):
         ("bank;amount;Betalingsdato", "--map date=3"),
         ("bank;amount;Rates", "--map rate=3"),
         ("Sheet 1, 3M\nbank;amount;remark", None),
+        ("bank;amount;Bankdag\nB;2;25-03-2024\nC;2;", "--map date=3"),
     ],
 )
 def test_a_unit_or_a_column_that_is_passed_over_gets_a_warning(head, warning):
     with listening() as notices:
-        assert read(f"{head}\nA;2;3\n")["amount"][0] == 2
-    assert [warning in notice.text for notice in notices] == [True] * bool(warning)
+        assert read(f"{head}\nA;2;\n")["amount"][0] == 2
+    warnings = [notice.text for notice in notices if notice.level == "warning"]
+    assert [warning in text for text in warnings] == [True] * bool(warning)
+
+
+def test_every_column_that_goes_unread_is_named():
+    with listening() as notices:
+        read("bank;amount;Limit;Day count\nA;2;3;ACT/360\n")
+    assert [notice.text.partition("nothing: ")[2] for notice in notices] == [
+        "'Limit', 'Day count'."
+    ]
 
 
 def test_rates_that_look_like_decimals_get_a_warning():
