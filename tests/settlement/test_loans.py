@@ -195,3 +195,21 @@ def test_pm_removes_both_payments_of_each_loan():
 def test_payments_too_alike_to_match_are_refused():
     with pytest.raises(InputError, match="so alike"):
         settlement.find_loans(pd.concat([pair(360e6, 360_016_000)] * 1500), 1.6)
+
+
+def test_loans_are_refused_for_payments_whose_numbers_have_moved():
+    payments = pd.DataFrame(
+        {
+            "date": ["2026-01-05"] * 2 + ["2026-01-06"] * 2,
+            "time": ["09:00", "08:00"] * 2,
+            "sender": list("ACBC"),
+            "receiver": list("BAAA"),
+            "amount": [1e7, 777, 10_000_444.44, 888],
+        }
+    )
+    accounts = pd.DataFrame({"participant": list("ABC"), "balance": 2e7})
+    loans = settlement.find_loans(payments, 1.6)
+    removed = settlement.stress(payments, accounts, ["PM"], loans=loans)["removed"]
+    assert removed.tolist() == [0, 1e7, 0, 10_000_444.44]
+    with pytest.raises(InputError, match="in the same order too"):
+        settlement.stress(payments.sort_values(["date", "time"]), accounts, ["PM"], loans=loans)
