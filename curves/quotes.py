@@ -100,6 +100,8 @@ def spell_tenor(text: str) -> str:
 
 def quotes_on(frame: pd.DataFrame, day: date | None = None) -> tuple[date, list[Quote]]:
     """The quotes of the table's latest date, or of its latest date up to `day`."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("The quotes must be a DataFrame; read_quotes makes one from a file.")
     for column in ("curve", "instrument", "quote"):
         if column not in frame:
             raise InputError(f"The quotes have no column {column!r}.")

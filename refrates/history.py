@@ -26,6 +26,9 @@ def as_day(day: dt.date) -> dt.date:
 
 def require_columns(frame: pd.DataFrame, kind: str, columns: Iterable[str]) -> None:
     """Refuse a table, made by hand, that lacks a column or has a hole in one."""
+    if not isinstance(frame, pd.DataFrame):
+        reader = "read_" + kind.replace(" ", "_")
+        raise InputError(f"The {kind} must be a DataFrame; {reader} makes one from a file.")
     for column in columns:
         if column not in frame:
             raise InputError(f"The {kind} have no column {column!r}.")

@@ -47,6 +47,10 @@ def discount_curve(market: Market, curve: str, agreement: Agreement | None = Non
 
 
 def discounting(market: Market, curve: str, agreement: Agreement) -> Discounting:
+    if not isinstance(agreement, Agreement):
+        raise InputError(
+            f"{agreement!r:.60} is not an Agreement; read_agreement or example_agreement makes one."
+        )
     ois = _ois(market, curve)
     for place, entry in enumerate(agreement.collateral, 1):
         if entry.basis_bp is not None and entry.currency == currency_of(ois.name):

@@ -40,7 +40,7 @@ class _Profile:
 def terminate(
     book: pd.DataFrame,
     market: Market,
-    agreements: Sequence[Agreement],
+    agreements: Agreement | Sequence[Agreement],
     fixings: pd.DataFrame | None = None,
     *,
     quoted: float | None = None,
@@ -52,6 +52,7 @@ def terminate(
     spread_bp (the flat spread over OIS that gives the same pv), leverage_exposure (today),
     leverage_cost and extrapolated. `quoted` is positive if the book's holder receives it.
     """
+    agreements = [agreements] if isinstance(agreements, Agreement | str) else agreements
     if not 1 <= len(agreements) <= MAX_AGREEMENTS:
         raise InputError(f"Give between 1 and {MAX_AGREEMENTS} agreements.")
     trades = Book.of(book)

@@ -55,6 +55,8 @@ class Book:
     @classmethod
     def with_faults(cls, frame: pd.DataFrame) -> tuple["Book", Iterator[tuple[Flags, str, str]]]:
         """The arrays, and for each rule the rows that break it, the column and what is expected."""
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError("The book must be a DataFrame; read_book makes one from a file.")
         for column in ("curve", "side", "notional", "end"):
             if column not in frame:
                 raise InputError(f"The book has no column {column!r}.")

@@ -148,3 +148,23 @@ def test_synthetic_data_pass_through_the_readers_without_remark(tmp_path, day, o
         values(curves.read_quotes(quotes), curves.read_book(book)),
         values(synthetic.quotes(day, overnight), synthetic.book(day, overnight)),
     )
+
+
+def test_a_trades_currency_must_be_its_curves():
+    text = "id,curve,side,notional,start,end,fixed_rate,currency\nFEE,DESTR,pay,9,,2028-06-30,,{}\n"
+    assert len(curves.read_book(Upload("book.csv", text.format("dkk").encode()))) == 1
+    with pytest.raises(InputError, match="column currency: found 'EUR', expected the currency of"):
+        curves.read_book(Upload("book.csv", text.format("EUR").encode()))
+
+
+def test_a_name_in_place_of_a_table_or_an_agreement_says_what_reads_it():
+    market, book = curves.build(synthetic.quotes(TODAY, 1.6)), synthetic.book(TODAY, 1.6)
+    for reader, call in [
+        ("read_quotes", lambda: curves.build("quotes.csv")),
+        ("read_book", lambda: curves.value("book.csv", market)),
+        ("read_agreement", lambda: curves.value(book, market, "eur-cash")),
+        ("read_agreement", lambda: curves.terminate(book, market, "eur-cash")),
+    ]:
+        with pytest.raises(InputError, match=reader):
+            call()
+    assert len(curves.terminate(book, market, curves.example_agreement("eur-cash"))) == 1
