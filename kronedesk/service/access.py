@@ -46,10 +46,13 @@ def _query_parameters(dependant: Dependant) -> Iterator[str]:
 
 
 def _refuse_unknown(request: Request, known: set[str]) -> None:
-    """A misspelt `lookback` or `csa` would otherwise give a plausible but wrong figure."""
-    if unknown := [name for name in request.query_params if name not in known]:
+    """A misspelt or repeated `csa` would otherwise give a plausible but wrong figure."""
+    given = request.query_params
+    if unknown := [name for name in given if name not in known]:
         taken = ", ".join(sorted(known)) or "none"
         raise HTTPException(422, f"There is no parameter {unknown[0]!r:.40}; this takes {taken}.")
+    if repeated := [name for name in given if len(given.getlist(name)) > 1]:
+        raise HTTPException(422, f"Give {repeated[0]} once; a list is separated by commas.")
 
 
 def router_for(right: Right | None, **options: Any) -> APIRouter:

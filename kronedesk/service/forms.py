@@ -1,6 +1,7 @@
 """The upload forms that the API and the pages share."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import pandas as pd
@@ -12,7 +13,8 @@ from kronedesk.kinds import Kind
 from kronedesk.loading import load_files
 from kronedesk.operations import curves
 from kronedesk.roles import Caller
-from kronedesk.service.replies import Day, Name, uploaded
+from kronedesk.service.choices import ChoiceFields
+from kronedesk.service.replies import Name, uploaded
 from refrates.base.errors import InputError
 from refrates.base.reading import ReadOptions
 from refrates.base.reading.options import parse_mapping
@@ -69,9 +71,8 @@ class Files(_Reading):
         )
 
 
-class Book(_Reading):
+class Book(_Reading, ChoiceFields):
     book: UploadFile
-    date: Day | None = Field(None, description="The latest curves up to this date are used.")
     csa: list[Name] = Field([], max_length=20, description="The name of an example agreement.")
     csa_file: list[UploadFile] = Field([], max_length=20, description="An agreement, in TOML.")
     id: list[Name] = Field([], max_length=1000, description="Only these trades.")
@@ -83,7 +84,7 @@ class Book(_Reading):
         return [*map(uploaded, self.csa_file), *self.csa]
 
     def choice(self, home: Home) -> curves.MarketChoice:
-        return curves.MarketChoice(self.date, options=self.options(home))
+        return replace(self.market(), options=self.options(home))
 
     def calculate(self, home: Home, operation: Any, **options: Any) -> pd.DataFrame:
         """One of the operations that take a book and at most one agreement."""

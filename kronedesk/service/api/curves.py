@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from pydantic_core import to_json
 
 from curves.store.builds import VERSION_QUERY, Version
@@ -13,12 +13,12 @@ from kronedesk.operations.curves import MarketChoice
 from kronedesk.operations.curves.queries import MAX_DATES
 from kronedesk.roles import Right
 from kronedesk.service.access import TheHome, router_for
+from kronedesk.service.choices import ChoiceFields, TheChoice
 from kronedesk.service.forms import BookForm
-from kronedesk.service.replies import TABLE, Day, From, Name, Reply, TableReply, To
+from kronedesk.service.replies import TABLE, From, Name, Reply, TableReply, To
 
 router = router_for(Right.curves, prefix="/curves", tags=["Curves"], responses=TABLE)
 
-OnDate = Annotated[Day | None, Query(description="The latest curves up to this date are used.")]
 Csa = Annotated[Name | None, Query(description="One of /curves/agreements.")]
 _FEW_POINTS = 200
 _WHEN = "Dates or tenors, separated by commas."
@@ -26,11 +26,8 @@ Points = Annotated[str | None, Query(max_length=20_000, description=_WHEN)]
 Ends = Annotated[str, Query(max_length=20_000, description=_WHEN, examples=["1Y,5Y"])]
 
 
-class Batch(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class Batch(ChoiceFields):
     at: list[Name] = Field(min_length=1, max_length=MAX_DATES, examples=[["2030-06-28", "10Y"]])
-    date: Day | None = None
     csa: Name | None = None
 
 
@@ -44,9 +41,9 @@ async def _points(
     curve: str,
     at: list[str] | None,
     csa: str | None,
-    on: Day | None,
+    choice: MarketChoice,
 ) -> Response:
-    home, question = request.app.state.home, (curve, at, csa, MarketChoice(on))
+    home, question = request.app.state.home, (curve, at, csa, choice)
     # The desk's most frequent request needs no DataFrame and no thread, each slower than itself.
     if reply.style == "json" and len(at or ()) <= _FEW_POINTS:
         (latest,) = await request.app.state.glances(VERSION_QUERY)
@@ -68,66 +65,66 @@ def agreements(reply: Reply) -> Response:
 
 
 @router.get("/quotes")
-def quotes(home: TheHome, reply: Reply, curve: Name | None = None, date: OnDate = None) -> Response:
+def quotes(home: TheHome, reply: Reply, choice: TheChoice, curve: Name | None = None) -> Response:
     """The quotes behind the curves, how well each reprices, and which look wrong."""
-    return reply(curves.repricing(home, curve, MarketChoice(date)))
+    return reply(curves.repricing(home, curve, choice))
 
 
 @router.get("/show/{curve}")
 async def curve(
     request: Request,
     reply: Reply,
+    choice: TheChoice,
     curve: Name,
     at: Points = None,
-    date: OnDate = None,
     csa: Csa = None,
 ) -> Response:
     """Discount factors, and zero and forward rates in percent, at the pillars or at `at`."""
-    return await _points(request, reply, curve, _split(at), csa, date)
+    return await _points(request, reply, curve, _split(at), csa, choice)
 
 
 @router.post("/show/{curve}")
 async def curve_batch(request: Request, reply: Reply, curve: Name, batch: Batch) -> Response:
     """The same, for more dates than fit in an address."""
-    return await _points(request, reply, curve, batch.at, batch.csa, batch.date)
+    return await _points(request, reply, curve, batch.at, batch.csa, batch.market())
 
 
 @router.get("/forward/{curve}")
 def forward_rates(
     home: TheHome,
     reply: Reply,
+    choice: TheChoice,
     curve: Name,
     end: Ends,
     start: Points = None,
-    date: OnDate = None,
     csa: Csa = None,
 ) -> Response:
     """Simple forward rates. With no `start` they run from spot."""
     periods = _split(start), end.split(",")
-    return reply(curves.forward_rates(home, curve, *periods, csa, MarketChoice(date)))
+    return reply(curves.forward_rates(home, curve, *periods, csa, choice))
 
 
 @router.get("/par/{curve}")
 def par_rates(
     home: TheHome,
     reply: Reply,
+    choice: TheChoice,
     curve: Name,
     end: Ends,
     start: Points = None,
-    date: OnDate = None,
     csa: Csa = None,
 ) -> Response:
     """Par swap rates and annuities. With no `start` they run from spot."""
     periods = _split(start), end.split(",")
-    return reply(curves.par_rates(home, curve, *periods, csa, MarketChoice(date)))
+    return reply(curves.par_rates(home, curve, *periods, csa, choice))
 
 
 @router.get("/cheapest")
 def cheapest(
-    home: TheHome, reply: Reply, csa: Name, currency: Name = "DKK", date: OnDate = None
+    home: TheHome, reply: Reply, choice: TheChoice, csa: Name, currency: Name = "DKK"
 ) -> Response:
     """Which collateral is cheapest to deliver, and when."""
-    return reply(curves.cheapest(home, csa, currency, choice=MarketChoice(date)))
+    return reply(curves.cheapest(home, csa, currency, choice=choice))
 
 
 @router.post("/value")

@@ -184,6 +184,33 @@ def test_a_misspelt_parameter_is_refused_and_not_ignored(connect, fixtures):
         assert "cas" in reply.json()["detail"]
 
 
+def test_a_repeated_parameter_is_refused_and_not_cut_to_its_last_value(client):
+    reply = client.get("/api/v1/curves/show/DKK-DESTR?at=1Y&at=5Y")
+    assert reply.status_code == 422
+    assert "Give at once" in reply.json()["detail"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("interpolation", "log-cubic"), ("extrapolation", "flat-zero"), ("exclude", "30Y, 12Y")],
+)
+def test_a_request_can_change_how_its_curves_are_built(client, cli, fixtures, name, value):
+    def command(*arguments):
+        return cli("curves", *arguments, f"--{name}", value, "--format", "json").rows
+
+    path, plain = "/api/v1/curves/show/DESTR", {"at": "11Y,40Y", "date": "2026-01-12"}
+    asked = plain | {name: value}
+    expected = command("show", "DESTR", "--at", "11Y,40Y", "--date", "2026-01-12")
+    assert client.get(path, params=plain).json() != expected
+    assert [client.get(path, params=asked).json() for _ in range(2)] == [expected] * 2
+    assert client.post(path, json=asked | {"at": ["11Y", "40Y"]}).json() == expected
+    book = fixtures / "book.csv"
+    reply = client.post(
+        "/api/v1/curves/terminate", files={"book": book.read_bytes()}, data={name: value}
+    )
+    assert reply.json() == command("terminate", book)
+
+
 def test_an_upload_of_statbanks_table_stores_both_kinds(connect):
     table = "INSTRUMENT;TID;INDHOLD\n" + "".join(
         f"{series};2024M03D25;3,6\n" for series in ("OFONAA", "OIRNAA", "DESNAA")

@@ -1,0 +1,49 @@
+"""How a request chooses its curves: in the address, in a JSON body or in a form."""
+
+from typing import Annotated
+
+from fastapi import Depends, Query
+from pydantic import BaseModel, ConfigDict, Field
+
+from curves.conventions import Extrapolation, Interpolation
+from kronedesk.operations.curves import MarketChoice
+from kronedesk.service.replies import Day, Name
+
+_DATE = "The latest curves up to this date are used."
+_EXCLUDE = "Quotes to leave out, separated by commas: `USD/DKK fx-swap 5M`, or all `flagged`."
+
+
+def _choice(
+    date: Day | None,
+    interpolation: Interpolation | None,
+    extrapolation: Extrapolation | None,
+    exclude: str | None,
+) -> MarketChoice:
+    patterns = tuple(filter(None, map(str.strip, (exclude or "").split(","))))
+    return MarketChoice(
+        date, interpolation=interpolation, extrapolation=extrapolation, exclude=patterns
+    )
+
+
+class ChoiceFields(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    date: Day | None = Field(None, description=_DATE)
+    interpolation: Interpolation | None = None
+    extrapolation: Extrapolation | None = None
+    exclude: Name | None = Field(None, description=_EXCLUDE)
+
+    def market(self) -> MarketChoice:
+        return _choice(self.date, self.interpolation, self.extrapolation, self.exclude)
+
+
+async def _in_address(
+    date: Annotated[Day | None, Query(description=_DATE)] = None,
+    interpolation: Interpolation | None = None,
+    extrapolation: Extrapolation | None = None,
+    exclude: Annotated[Name | None, Query(description=_EXCLUDE)] = None,
+) -> MarketChoice:
+    return _choice(date, interpolation, extrapolation, exclude)
+
+
+TheChoice = Annotated[MarketChoice, Depends(_in_address)]
