@@ -15,6 +15,7 @@ from curves.days import BASIS_POINT, PERCENT, day_number, to_date
 from curves.terms import EXAMPLES, Forward, Imm, parse_term
 from refrates.base.calendars import as_dates
 from refrates.base.errors import InputError, MissingDataError
+from refrates.base.frames import require_frame
 from refrates.base.tenors import Tenor
 
 MAX_QUOTES = 1000  # on one day
@@ -100,8 +101,7 @@ def spell_tenor(text: str) -> str:
 
 def quotes_on(frame: pd.DataFrame, day: date | None = None) -> tuple[date, list[Quote]]:
     """The quotes of the table's latest date, or of its latest date up to `day`."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError("The quotes must be a DataFrame; read_quotes makes one from a file.")
+    require_frame(frame, "quotes")
     for column in ("curve", "instrument", "quote"):
         if column not in frame:
             raise InputError(f"The quotes have no column {column!r}.")

@@ -12,6 +12,7 @@ import pandas as pd
 
 from refrates.base.calendars import as_dates
 from refrates.base.errors import InputError, MissingDataError
+from refrates.base.frames import require_frame
 from refrates.names import OVERNIGHT, benchmark_name, tenor_name
 from refrates.rounding import as_written
 
@@ -26,9 +27,7 @@ def as_day(day: dt.date) -> dt.date:
 
 def require_columns(frame: pd.DataFrame, kind: str, columns: Iterable[str]) -> None:
     """Refuse a table, made by hand, that lacks a column or has a hole in one."""
-    if not isinstance(frame, pd.DataFrame):
-        reader = "read_" + kind.replace(" ", "_")
-        raise InputError(f"The {kind} must be a DataFrame; {reader} makes one from a file.")
+    require_frame(frame, kind)
     for column in columns:
         if column not in frame:
             raise InputError(f"The {kind} have no column {column!r}.")

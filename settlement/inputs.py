@@ -12,6 +12,7 @@ from refrates.base.calendars import as_dates
 from refrates.base.clock import COPENHAGEN_TIME
 from refrates.base.errors import InputError
 from refrates.base.exact import to_units
+from refrates.base.frames import require_frame
 from settlement.history import (
     UNDATED,
     Entry,
@@ -136,8 +137,7 @@ def _distinct(names: pa.ChunkedArray) -> list[str]:
 
 
 def _require(frame: pd.DataFrame, kind: str, columns: list[str]) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"The {kind} must be a DataFrame; read_{kind} makes one from a file.")
+    require_frame(frame, kind)
     if missing := [column for column in columns if column not in frame]:
         raise InputError(f"The {kind} have no column {' or '.join(missing)}.")
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from curves.conventions import DISCOUNTING
+from curves.conventions import DISCOUNTING, currency_of
 from curves.valuation.book import Book, index_name
 from refrates.base.notices import warn
 from refrates.base.reading import (
@@ -59,7 +59,7 @@ def read_book(source: Source | Sheet, *, options: ReadOptions | None = None) -> 
         table.reject(*fault)
     table.reject(table.frame["id"].duplicated(), "id", "an id that no earlier row has")
     stated = table.frame.pop("currency").str.upper()
-    other = stated.notna() & (stated != table.frame["curve"].str[:3])
+    other = stated.notna() & (stated != table.frame["curve"].map(currency_of))
     table.reject(other, "currency", "the currency of the trade's curve")
     table.check()
     _question_spreads(table)

@@ -10,6 +10,7 @@ import pandas as pd
 from curves.conventions import DISCOUNTING, currency_of, curve_name
 from curves.days import BASIS_POINT, PERCENT, Flags, Floats, Integers, day_numbers
 from refrates.base.errors import InputError
+from refrates.base.frames import require_frame
 
 MAX_TRADES = 250_000
 MAX_NOTIONAL = 1e15
@@ -55,8 +56,7 @@ class Book:
     @classmethod
     def with_faults(cls, frame: pd.DataFrame) -> tuple["Book", Iterator[tuple[Flags, str, str]]]:
         """The arrays, and for each rule the rows that break it, the column and what is expected."""
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError("The book must be a DataFrame; read_book makes one from a file.")
+        require_frame(frame, "book")
         for column in ("curve", "side", "notional", "end"):
             if column not in frame:
                 raise InputError(f"The book has no column {column!r}.")
